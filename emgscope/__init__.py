@@ -1,0 +1,1 @@
+"""A desktop oscilloscope and biofeedback program for surface EMG."""

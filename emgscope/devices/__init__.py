@@ -1,0 +1,1 @@
+"""Sources of samples, and the registry that finds them."""

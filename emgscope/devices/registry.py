@@ -1,0 +1,78 @@
+"""Finds the driver of a source, among our own and those that plug-ins bring."""
+
+import dataclasses
+import functools
+import importlib
+import importlib.metadata
+from collections.abc import Mapping
+from typing import Any
+
+from emgscope.devices.base import Device, Driver
+from emgscope.model.amplifier import Amplifier
+from emgscope.model.errors import DeviceError, SettingsError
+from emgscope.model.stream import ChannelKind
+
+ENTRY_POINT_GROUP = "emgscope.devices"
+# Each module has a DRIVER, and is imported only when it is needed.
+_BUILT_IN = {
+    "sim": "emgscope.devices.simulator",
+    "serial": "emgscope.devices.serial",
+    "mydaq": "emgscope.devices.mydaq",
+    "lsl": "emgscope.devices.lsl",
+}
+
+
+@functools.cache
+def _plug_ins() -> dict[str, importlib.metadata.EntryPoint]:
+    return {entry.name: entry for entry in importlib.metadata.entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def schemes() -> list[str]:
+    return list(dict.fromkeys([*_BUILT_IN, *_plug_ins()]))
+
+
+def is_device(source: str) -> bool:
+    """False for a path, also for one with a Windows drive letter."""
+    scheme = source.partition(":")[0]
+    return scheme in _BUILT_IN or scheme in _plug_ins()
+
+
+def driver_for(source: str) -> Driver:
+    scheme = source.partition(":")[0]
+    if scheme in _BUILT_IN:
+        driver = importlib.import_module(_BUILT_IN[scheme]).DRIVER
+    elif scheme in _plug_ins():
+        try:
+            driver = _plug_ins()[scheme].load()
+        except Exception as error:
+            raise DeviceError(
+                f"The plug-in '{scheme}' failed to load: {error}. Update or remove it."
+            ) from error
+    else:
+        raise DeviceError(f"There is no kind of device '{scheme}'. Use one of {', '.join(schemes())}.")
+    if not isinstance(driver, Driver):
+        raise DeviceError(f"The plug-in '{scheme}' gives no emgscope.Driver. Update or remove it.")
+    return driver
+
+
+def amplifier_options(amplifier: Amplifier, driver: Driver) -> dict[str, Any]:
+    """What a preset's amplifier half says that `driver` can use."""
+    known = {option.name for option in driver.options} | {"names", "kinds"}
+    stated = dataclasses.asdict(amplifier).items()
+    return {name: value for name, value in stated if name in known and value not in (None, ())}
+
+
+def create_device(source: str, options: Mapping[str, Any] | None = None) -> Device:
+    """An unopened device. Options that are absent or None take their defaults."""
+    driver = driver_for(source)
+    given = {name: value for name, value in (options or {}).items() if value is not None}
+    values: dict[str, Any] = {
+        "names": tuple(map(str, given.pop("names", ()))),
+        "kinds": tuple(map(ChannelKind, given.pop("kinds", ()))),
+    }
+    for option in driver.options:
+        values[option.name] = option.parse(given.pop(option.name)) if option.name in given else option.default
+    for name in given:
+        known = ", ".join(option.name for option in driver.options) or "none"
+        raise SettingsError(f"{driver.title} has no option '{name}'. Leave it out. Its options are: {known}.")
+    return driver.create(source.partition(":")[2], values)

@@ -1,0 +1,1 @@
+"""Acquisition, processing, recording and offline analysis, free of Qt."""

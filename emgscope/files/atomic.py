@@ -1,0 +1,44 @@
+"""Writing a file whole or not at all."""
+
+import contextlib
+import errno
+import os
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+
+from emgscope.model.errors import FileError
+
+_WRITE_REMEDIES = {
+    errno.ENOSPC: "the disk is full. Free some space, or choose another disk.",
+    errno.ENOENT: "its folder does not exist. Create the folder, or choose another.",
+    errno.EISDIR: "it is a folder. Give a file name.",
+    errno.EACCES: "permission was refused. Close any program that has it open, or choose another folder.",
+}
+
+
+def write_fault(path: Path, error: OSError) -> FileError:
+    fallback = f"{error.strerror or error}. Choose another name or folder."
+    return FileError(f"Cannot write {path}: {_WRITE_REMEDIES.get(error.errno or 0, fallback)}")
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` if the block succeeds."""
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".{secrets.token_hex(6)}.part{path.suffix}"
+    try:
+        if target.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "Is a directory")
+        if target.exists() and not target.is_file():
+            raise FileError(f"Cannot write {path}: it is no ordinary file. Give a file name.")
+        scratch.touch(exist_ok=False)
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise write_fault(path, error) from error
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()

@@ -1,0 +1,50 @@
+"""One immutable value that describes the processing. Presets, recordings and exports all carry it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from emgscope.model.amplifier import Amplifier
+from emgscope.model.analysis_settings import Control, Detection, Features, Spectrum
+from emgscope.model.errors import SettingsError
+from emgscope.model.scales import Strength
+from emgscope.model.schema import from_plain, to_plain
+from emgscope.model.stages import BandPass, MovingRms, Stage
+from emgscope.model.stream import InputKind
+
+SETTINGS_VERSION = 1
+MAX_STAGES = 32
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are the `standard` preset. `input_kind` overrides what the source says of itself."""
+
+    name: str = "standard"
+    description: str = ""
+    input_kind: InputKind | None = None
+    stages: tuple[Stage, ...] = (BandPass(), MovingRms())
+    strength: Strength = Strength()
+    spectrum: Spectrum = Spectrum()
+    features: Features = Features()
+    detection: Detection = Detection()
+    control: Control = Control()
+    amplifier: Amplifier = Amplifier()
+
+    def __post_init__(self) -> None:
+        if len(self.stages) > MAX_STAGES:
+            raise SettingsError(f"A chain holds at most {MAX_STAGES} stages. Remove some.")
+
+
+def settings_to_plain(settings: Settings) -> dict[str, Any]:
+    return {"version": SETTINGS_VERSION, **to_plain(settings)}
+
+
+def settings_from_plain(plain: Mapping[str, Any]) -> Settings:
+    version = plain.get("version", SETTINGS_VERSION)
+    if version != SETTINGS_VERSION:
+        raise SettingsError(
+            f"These settings have format version {version}, and this emgscope reads version "
+            f"{SETTINGS_VERSION}. Update emgscope."
+        )
+    return from_plain(Settings, {key: value for key, value in plain.items() if key != "version"})
