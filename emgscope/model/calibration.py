@@ -25,7 +25,7 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Reference:
-    """The envelope at 100 % and at rest under one chain, in the channel's unit. NaN means that there is none."""
+    """The envelope at 100 % and at rest under one chain, in the channel's unit; NaN if there is none."""
 
     value: float
     origin: str

@@ -51,7 +51,7 @@ class Checked:
 
 
 def to_plain(value: Any) -> Any:
-    """`value` as what TOML and JSON can hold. None fields are left out, and a class's `tag` becomes `type`."""
+    """`value` as what TOML and JSON can hold. None fields are left out; a `tag` becomes `type`."""
     if dataclasses.is_dataclass(value):
         fields = {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
         table = {name: to_plain(item) for name, item in fields.items() if item is not None}

@@ -35,6 +35,11 @@ class Settings:
         if len(self.stages) > MAX_STAGES:
             raise SettingsError(f"A chain holds at most {MAX_STAGES} stages. Remove some.")
 
+    @property
+    def chain(self) -> tuple[tuple[Stage, ...], InputKind | None]:
+        """All that the filtered signal and the envelope depend on."""
+        return self.stages, self.input_kind
+
 
 def settings_to_plain(settings: Settings) -> dict[str, Any]:
     return {"version": SETTINGS_VERSION, **to_plain(settings)}

@@ -1,0 +1,124 @@
+"""A chain of stages worked out for one rate and kind of input."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from emgscope.dsp import steps
+from emgscope.dsp.design import NO_SECTIONS, decay_samples, design, group_delay_s, response
+from emgscope.model import stages as st
+from emgscope.model.arrays import Floats
+from emgscope.model.errors import SettingsError
+from emgscope.model.stream import InputKind
+
+# A shorter gap is bridged by holding the last sample. After a longer one the chain starts afresh.
+LONG_GAP_S = 0.05
+_SETTLED, _FORGOTTEN = 0.01, 1e-10
+_LONGEST_MEMORY = 4_000_000
+
+
+def runs_with(stage: st.Stage, input_kind: InputKind) -> bool:
+    """False where the amplifier has already done this stage's work."""
+    if input_kind is InputKind.RAW:
+        return True
+    return input_kind is InputKind.RECTIFIED and isinstance(stage, st.Smoother)
+
+
+class ChainPlan:
+    """Raises SettingsError where a stage is impossible at this rate.
+
+    The filtered signal is taken before the first rectifier or smoother. `notes` tell, by stage index,
+    what the rate forced.
+    """
+
+    def __init__(self, stages: Sequence[st.Stage], rate: float, input_kind: InputKind) -> None:
+        self.rate = rate
+        self.input_kind = input_kind
+        self.long_gap = max(round(LONG_GAP_S * rate), 2)
+        self.notes: dict[int, str] = {}
+        self._front: Floats = NO_SECTIONS
+        self._back: list[tuple[st.Stage, Floats]] = []
+        for index, stage in enumerate(stages):
+            if stage.enabled and runs_with(stage, input_kind):
+                self._add(index, stage)
+        self.smooths = input_kind is InputKind.ENVELOPE or any(
+            isinstance(s, st.Smoother) for s, _ in self._back
+        )
+
+    def _add(self, index: int, stage: st.Stage) -> None:
+        sections: Floats = NO_SECTIONS
+        if isinstance(stage, st.Filter | st.SmoothingLowPass):
+            try:
+                sections, note = design(stage, self.rate)
+            except SettingsError as error:
+                raise SettingsError(f"{stage.title}: {error}") from error
+            if note:
+                self.notes[index] = f"{stage.title}: {note}"
+        if isinstance(stage, st.Filter) and not self._back:
+            self._front = np.vstack([self._front, sections])
+        else:
+            self._back.append((stage, sections))
+
+    def filter_steps(self, channels: int) -> list[steps.Step]:
+        return [steps.Sections(self._front, channels)] if len(self._front) else []
+
+    def envelope_steps(self, channels: int) -> list[steps.Step]:
+        if not self._back and self.input_kind is InputKind.RAW:
+            return [steps.Rectify()]
+        made: list[steps.Step] = []
+        for position, (stage, sections) in enumerate(self._back):
+            if position == 0 and isinstance(stage, st.MovingAverage | st.SmoothingLowPass):
+                made.append(steps.Rectify())
+            if isinstance(stage, st.Rectifier):
+                made.append(steps.Rectify(half_wave=isinstance(stage, st.HalfWave)))
+            elif isinstance(stage, st.MovingRms):
+                made.append(steps.MovingRms(self._window(stage), channels))
+            elif isinstance(stage, st.MovingAverage):
+                made.append(steps.MovingMean(self._window(stage), channels))
+            elif len(sections):
+                made.append(steps.Sections(sections, channels))
+        return made
+
+    def _window(self, stage: st.Stage) -> int:
+        if isinstance(stage, st.MovingAverage | st.MovingRms):
+            return max(round(stage.window_ms / 1000 * self.rate), 1)
+        return 1
+
+    def _lasts(self, remainder: float) -> int:
+        back = (
+            decay_samples(sections, remainder) + self._window(stage) - 1 for stage, sections in self._back
+        )
+        return decay_samples(self._front, remainder) + sum(back)
+
+    @functools.cached_property
+    def settling(self) -> int:
+        """Samples after a start that count toward no calibration, level or event."""
+        return self._lasts(_SETTLED)
+
+    @functools.cached_property
+    def memory(self) -> int:
+        """Samples of run-up after which the output no longer depends on where the chain was started."""
+        return min(self._lasts(_FORGOTTEN) + self.long_gap, _LONGEST_MEMORY)
+
+    def gain(self, frequencies: Floats) -> Floats:
+        """The magnitude response from the raw to the filtered signal."""
+        return np.asarray(np.abs(response(self._front, frequencies, self.rate)))
+
+    @functools.cached_property
+    def filter_delay_s(self) -> float:
+        """The group delay at 100 Hz, where EMG is strongest, or at the peak of a band that leaves it out."""
+        frequencies = np.geomspace(self.rate / 1e5, 0.45 * self.rate, 2000)
+        gains = self.gain(frequencies)
+        passes_100 = self.rate > 250 and self.gain(np.array([100.0]))[0] > 0.9
+        if passes_100:
+            return group_delay_s(self._front, 100.0, self.rate)
+        passband = frequencies[gains >= 0.99 * gains.max()]
+        return group_delay_s(self._front, float(np.median(passband)), self.rate)
+
+    @functools.cached_property
+    def delay_s(self) -> float:
+        """From the raw signal to the envelope."""
+        windows = sum(self._window(stage) - 1 for stage, _ in self._back) / 2 / self.rate
+        smoothing = sum(group_delay_s(sections, 1e-3, self.rate) for _, sections in self._back)
+        return self.filter_delay_s + windows + smoothing

@@ -1,0 +1,177 @@
+"""Keeps a live device going: reconnects, notices silence, marks gaps and measures the rate."""
+
+import collections
+import dataclasses
+import threading
+import time
+from enum import StrEnum
+
+import numpy as np
+
+from emgscope.devices.base import Device
+from emgscope.engine.gaps import GapMarkers
+from emgscope.model.errors import ConnectionLost, DeviceError
+from emgscope.model.stream import Block, Marker, MarkerKind, StreamInfo
+from emgscope.model.units import format_seconds
+
+RATE_TOLERANCE = 0.015
+# A device left unplugged overnight must not fill the disk with empty samples.
+LONGEST_FILLED_GAP_S = 600.0
+_SILENCE_S = 0.6
+_RETRY_S = 0.3
+
+
+class LinkState(StrEnum):
+    CONNECTING = "Connecting"
+    RUNNING = "Running"
+    NO_DATA = "No data"
+    RECONNECTING = "Reconnecting"
+
+
+class RateMeter:
+    """The slope of samples against arrival time over the last half minute, which bursts do not disturb."""
+
+    def __init__(self) -> None:
+        self.rate: float | None = None
+        self._count = 0
+        self._points: collections.deque[tuple[float, int]] = collections.deque(maxlen=120)
+
+    def add(self, count: int, now: float) -> None:
+        self._count += count
+        if not self._points or now - self._points[-1][0] >= 0.25:
+            self._points.append((now, self._count))
+            if len(self._points) >= 12:
+                times, counts = (np.array(self._points) - self._points[0]).T
+                # The median of pairwise slopes shrugs off a stall and the burst that follows it.
+                half = len(times) // 2
+                self.rate = float(
+                    np.median((counts[half:] - counts[:-half]) / (times[half:] - times[:-half]))
+                )
+
+
+class Link:
+    """Used by one thread, like a device; any thread may look at `state`, `lost` and `measured_rate`."""
+
+    info: StreamInfo
+
+    def __init__(self, device: Device, stop: threading.Event) -> None:
+        self.device = device
+        self.state = LinkState.CONNECTING
+        self._stop = stop
+        self._meter = RateMeter()
+        self._gaps: GapMarkers | None = None
+        self._waiting: collections.deque[Block] = collections.deque()
+        self._was_away = False
+        self._last_data = 0.0
+
+    @property
+    def lost(self) -> int:
+        return self._gaps.lost if self._gaps else 0
+
+    @property
+    def measured_rate(self) -> float | None:
+        return self._meter.rate
+
+    @property
+    def rate_disagrees(self) -> bool:
+        measured = self.measured_rate
+        return measured is not None and abs(measured / self.info.rate - 1) > RATE_TOLERANCE
+
+    def open(self) -> StreamInfo:
+        self.info = self.device.open(self._stop)
+        self._gaps = GapMarkers(self.info.rate)
+        self._last_data = time.perf_counter()
+        self.state = LinkState.RUNNING
+        return self.info
+
+    def read(self) -> Block:
+        if self.state is LinkState.RECONNECTING:
+            self._reconnect()
+        else:
+            self._receive()
+        block = self._waiting.popleft() if self._waiting else self._empty()
+        while self._waiting and block.samples.shape[1] < self.info.rate:
+            block = self._joined(block, self._waiting.popleft())
+        assert self._gaps
+        gaps = self._gaps(block.samples)
+        return dataclasses.replace(block, markers=block.markers + gaps) if gaps else block
+
+    def unfinished_gap(self) -> tuple[Marker, ...]:
+        """The marker still owed for the latest loss, timed from the next sample."""
+        return self._gaps.flush() if self._gaps else ()
+
+    def close(self) -> None:
+        self.device.close()
+
+    def _empty(self, notice: str = "") -> Block:
+        return Block(np.empty((len(self.info.channels), 0)), notice=notice)
+
+    def _joined(self, first: Block, second: Block) -> Block:
+        shift = first.samples.shape[1] / self.info.rate
+        later = tuple(dataclasses.replace(marker, time_s=marker.time_s + shift) for marker in second.markers)
+        return Block(
+            np.hstack([first.samples, second.samples]), first.markers + later, second.notice or first.notice
+        )
+
+    def _receive(self) -> None:
+        try:
+            block = self.device.read()
+        except ConnectionLost as error:
+            self.device.close()
+            self.state, self._was_away = LinkState.RECONNECTING, True
+            self._waiting.append(self._empty(str(error)))
+            return
+        block = self._checked(block)
+        now, count = time.perf_counter(), block.samples.shape[1]
+        if count:
+            if self._was_away or self.state is LinkState.NO_DATA:
+                self._account_for_pause(now - self._last_data, block)
+            self._meter.add(count, now)
+            self._last_data, self._was_away, self.state = now, False, LinkState.RUNNING
+        elif now - self._last_data > _SILENCE_S + 1 / self.info.rate:
+            self.state = LinkState.NO_DATA
+        self._waiting.append(block)
+
+    def _checked(self, block: Block) -> Block:
+        samples = np.asarray(block.samples, dtype=np.float64)
+        if samples.ndim != 2 or len(samples) != len(self.info.channels):
+            raise DeviceError(
+                f"{self.info.name} announced {len(self.info.channels)} channels but sent samples shaped "
+                f"{samples.shape}. Connect again; if it is a plug-in, update it."
+            )
+        if np.isinf(samples).any():
+            samples = np.where(np.isinf(samples), np.nan, samples)
+        return block if samples is block.samples else dataclasses.replace(block, samples=samples)
+
+    def _account_for_pause(self, pause_s: float, block: Block) -> None:
+        """An unplugged device went on sampling, so time is filled. For a silent one the clock stood still."""
+        self._meter = RateMeter()
+        missing_s = pause_s - block.samples.shape[1] / self.info.rate
+        filled_s = min(missing_s, LONGEST_FILLED_GAP_S) if self._was_away else 0.0
+        if missing_s - filled_s > _SILENCE_S / 2:
+            label = f"No data for {format_seconds(missing_s)}"
+            marker = Marker(0.0, label, kind=MarkerKind.GAP)
+            self._waiting.append(dataclasses.replace(self._empty(), markers=(marker,)))
+        count, step = (
+            max(round(filled_s * self.info.rate), int(self._was_away)),
+            max(round(self.info.rate), 1),
+        )
+        for start in range(0, count, step):
+            self._waiting.append(
+                Block(np.broadcast_to(np.nan, (len(self.info.channels), min(step, count - start))))
+            )
+
+    def _reconnect(self) -> None:
+        if self._stop.wait(_RETRY_S):
+            return
+        try:
+            info = self.device.open(self._stop)
+        except DeviceError:
+            self.device.close()
+            return
+        same_rate = abs(info.rate / self.info.rate - 1) <= RATE_TOLERANCE
+        if not same_rate or info.channels != self.info.channels:
+            raise DeviceError(
+                f"{self.info.name} came back with other channels or another rate. Connect again."
+            )
+        self.state = LinkState.NO_DATA

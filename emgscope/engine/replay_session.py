@@ -1,0 +1,121 @@
+"""A session on a recording, which plays like a device and can be looked at anywhere."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+from emgscope.devices.replay import ReplayDevice
+from emgscope.engine.file_traces import FileTraces
+from emgscope.engine.offline import Offline, chunk_length
+from emgscope.engine.pipeline import Pipeline
+from emgscope.engine.reading import Reading
+from emgscope.engine.session import Session
+from emgscope.feedback.reference import NO_REFERENCE
+from emgscope.files.sidecar import save_markers
+from emgscope.model.arrays import Progress
+from emgscope.model.calibration import Calibration, Reference
+from emgscope.model.recording import Recording
+from emgscope.model.settings import Settings
+from emgscope.model.stream import Marker, MarkerKind
+
+_MEASURING = dataclasses.replace(NO_REFERENCE, origin="Measuring this file…")
+
+
+class ReplaySession(Session):
+    """`device` is the transport: play, pause, seek, speed and loop."""
+
+    traces: FileTraces
+
+    def __init__(
+        self, recording: Recording, settings: Settings, calibrations: Mapping[int, Calibration] | None = None
+    ) -> None:
+        super().__init__(settings, calibrations or recording.calibrations)
+        self.recording, self.info, self.markers = recording, recording.info, recording.markers
+        self.device = ReplayDevice(recording, loop=True)
+        offline = Offline(recording, settings, self.calibrations)
+        self.plan, self.traces = offline.plan, FileTraces(offline)
+        self._own: Sequence[Reference] | None = None
+        self.references = offline.with_calibrations([_MEASURING] * len(self.info.emg_rows))
+        self._restart(0)
+
+    @property
+    def position(self) -> int:
+        return self.device.position
+
+    @property
+    def flowing(self) -> bool:
+        return self.device.playing and not self.ended
+
+    def start(self) -> None:
+        super().start()
+        self._start_rework()
+
+    def close(self) -> None:
+        self._stop.set()
+        self.device.seek(self.position)  # Wakes a paused device.
+        super().close()
+
+    def offline(self) -> tuple[Offline, int]:
+        recording = dataclasses.replace(self.recording, channels=self.info.channels, markers=self.markers)
+        offline = Offline(recording, self.settings, self.calibrations)
+        if self._own is not None and _filters_alike(self.settings, self.traces.offline.settings):
+            offline = Offline(recording, self.settings, references=offline.with_calibrations(self._own))
+        return offline, 0
+
+    def set_markers(self, markers: Sequence[Marker]) -> None:
+        self.markers = tuple(sorted(markers, key=lambda marker: marker.time_s))
+        if self.recording.path:
+            save_markers(self.recording.path, [m for m in self.markers if m.kind is not MarkerKind.GAP])
+
+    def settle(self) -> None:
+        """Returns when the reading is that of the present position, settings and references."""
+        self.wait_for_rework()
+        with self._lock:
+            self._restart(self.position)
+
+    def _begin(self) -> None:
+        self.device.open(self._stop)
+
+    def _step(self) -> int:
+        block = self.device.read()
+        with self._lock:
+            if block.jump_to is not None:
+                self._restart(block.jump_to)
+            if block.samples.shape[1]:
+                self._publish(self._pipeline(block.samples))
+        return int(block.samples.shape[1])
+
+    def _end(self) -> None:
+        self.device.close()
+
+    def _restart(self, position: int) -> None:
+        """Bring a new pipeline to the state that it would have after playing up to `position`."""
+        first = max(position - self.traces.offline.run_up, 0)
+        self._pipeline = Pipeline(self.info, self.settings, self.references, first)
+        reading, step = Reading.blank(len(self.references)), chunk_length(len(self.info.channels))
+        for start in range(first, position, step):
+            frame = self._pipeline(self.recording.read(start, min(start + step, position)))
+            reading = reading.after(
+                frame.between(first + self.plan.memory * (first > 0), position), self.info.rate
+            )
+        self.reading = reading
+
+    def _rework(self, settings: Settings, progress: Progress) -> None:
+        offline = Offline(self.recording, settings, self.calibrations)
+        if self._own is None or not _filters_alike(settings, self.traces.offline.settings):
+            self._own = None
+            if self.traces.surveyed or self.traces.offline.settings != settings:
+                self.traces = FileTraces(offline)
+            self._use(offline.with_calibrations([_MEASURING] * len(self.info.emg_rows)))
+            self._own = self.traces.survey(progress)
+        self._use(offline.with_calibrations(self._own))
+
+    def _use(self, references: Sequence[Reference]) -> None:
+        with self._lock:
+            self.references = references
+            self._restart(self._pipeline.position)
+
+
+def _filters_alike(a: Settings, b: Settings) -> bool:
+    """Whether both give the same traces and the same own maximum."""
+    same_window = a.strength.reference_window_ms == b.strength.reference_window_ms
+    return same_window and a.chain == b.chain

@@ -1,0 +1,195 @@
+"""One open source: the thread that reads and processes it, and what the window may look at meanwhile."""
+
+import collections
+import dataclasses
+import logging
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+
+from emgscope.dsp.plan import ChainPlan
+from emgscope.engine.offline import Offline
+from emgscope.engine.pipeline import Frame, Pipeline, plan_for
+from emgscope.engine.reading import Reading
+from emgscope.engine.traces import Traces
+from emgscope.feedback.reference import from_calibration
+from emgscope.model.arrays import Progress
+from emgscope.model.calibration import Calibration, Reference
+from emgscope.model.errors import Cancelled, Error, SettingsError
+from emgscope.model.settings import Settings
+from emgscope.model.stream import Marker, StreamInfo
+
+# Called on the acquisition thread with every frame, so it must be quick and must not touch Qt.
+# A frame that does not start where the last one stopped means that a replay has jumped.
+Tap = Callable[[Frame], None]
+
+# Reading more often costs processor time, and gains nothing at 60 frames a second.
+_PACE_S = 0.008
+_log = logging.getLogger(__name__)
+
+
+class Session(ABC):
+    """Any thread may read the public attributes: each is replaced whole, never changed in place.
+
+    `info`, `traces`, `plan` and `reading` exist once `ready` is set. `fault` says why the session ended.
+    `calibrations` are keyed by channel index; `references` go with the EMG channels.
+    """
+
+    info: StreamInfo
+    traces: Traces
+    plan: ChainPlan
+    reading: Reading
+    _pipeline: Pipeline
+
+    def __init__(self, settings: Settings, calibrations: Mapping[int, Calibration]) -> None:
+        self.settings, self.calibrations = settings, calibrations
+        self.references: Sequence[Reference] = ()
+        self.markers: tuple[Marker, ...] = ()
+        self.ready = threading.Event()
+        self.fault = ""
+        self.notices: collections.deque[str] = collections.deque(maxlen=20)
+        self._taps: tuple[Tap, ...] = ()
+        self._lock = threading.RLock()
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="acquisition")
+        self._reworker: threading.Thread | None = None
+        self._reworks = 0
+
+    @property
+    @abstractmethod
+    def position(self) -> int:
+        """The index after the newest sample: the right edge of a running display."""
+
+    @property
+    @abstractmethod
+    def flowing(self) -> bool:
+        """Whether samples are arriving."""
+
+    @property
+    def ended(self) -> bool:
+        return not self._thread.is_alive()
+
+    @abstractmethod
+    def offline(self) -> tuple[Offline, int]:
+        """All the samples there are, ready to analyse, and the index here of the first of them."""
+
+    @abstractmethod
+    def set_markers(self, markers: Sequence[Marker]) -> None: ...
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._stop.set()
+        if self._thread.is_alive():
+            self._thread.join()
+        self.wait_for_rework()
+
+    def add_tap(self, tap: Tap) -> None:
+        with self._lock:
+            self._taps = (*self._taps, tap)
+
+    def remove_tap(self, tap: Tap) -> None:
+        """Once this returns, the tap is not called again."""
+        with self._lock:
+            self._taps = tuple(other for other in self._taps if other != tap)
+
+    def add_marker(self, marker: Marker) -> None:
+        self.set_markers([*self.markers, marker])
+
+    def rename(self, row: int, name: str) -> None:
+        name = " ".join(name.split())
+        if not name or any(other.name == name for n, other in enumerate(self.info.channels) if n != row):
+            raise SettingsError("Each channel needs a name of its own. Choose another.")
+        channels = list(self.info.channels)
+        channels[row] = dataclasses.replace(channels[row], name=name)
+        self.info = dataclasses.replace(self.info, channels=tuple(channels))
+
+    def apply(self, settings: Settings) -> None:
+        """Raises SettingsError, and changes nothing, where the chain is impossible at this rate."""
+        plan, before = plan_for(self.info, settings), self.settings
+        self.settings, self.plan = settings, plan
+        if settings.chain != before.chain or settings.strength != before.strength:
+            self._start_rework()
+
+    def calibrate(self, calibrations: Mapping[int, Calibration]) -> None:
+        """Replace all calibrations. Raises SettingsError, and changes nothing, where one does not fit."""
+        for row, calibration in calibrations.items():
+            if self.calibrations.get(row) is not calibration:
+                from_calibration(calibration, self.info.channels[row], self.settings)
+        self.calibrations = dict(calibrations)
+        self._start_rework()
+
+    def wait_for_rework(self) -> None:
+        """Returns when the traces and references agree with the latest settings and calibrations."""
+        if self._reworker:
+            self._reworker.join()
+
+    @abstractmethod
+    def _begin(self) -> None:
+        """Open the source and set what `ready` promises."""
+
+    @abstractmethod
+    def _step(self) -> int:
+        """Read and process one block, and say how many samples it had."""
+
+    @abstractmethod
+    def _end(self) -> None: ...
+
+    @abstractmethod
+    def _rework(self, settings: Settings, progress: Progress) -> None:
+        """Bring traces, references and pipeline in line with `settings`, while acquisition goes on."""
+
+    def _run(self) -> None:
+        try:
+            self._begin()
+            self.ready.set()
+            while not self._stop.is_set():
+                started = time.perf_counter()
+                if self._step() < 0.2 * self.info.rate:
+                    time.sleep(max(started + _PACE_S - time.perf_counter(), 0))
+        except Cancelled:
+            pass
+        except Exception as error:
+            self.fault = worded(error, "Acquisition stopped")
+        finally:
+            self._end()
+
+    def _publish(self, frame: Frame) -> None:
+        self.reading = self.reading.after(frame, self.info.rate)
+        for tap in self._taps:
+            try:
+                tap(frame)
+            except Exception as error:
+                self.remove_tap(tap)
+                self.notices.append(worded(error, "A task that follows the signal stopped"))
+
+    def _start_rework(self) -> None:
+        self._reworks += 1
+        number, earlier = self._reworks, self._reworker
+
+        def cancel_if_outdated(fraction: float) -> None:
+            if number != self._reworks or self._stop.is_set():
+                raise Cancelled
+
+        def run() -> None:
+            if earlier:
+                earlier.join()
+            try:
+                if number == self._reworks:
+                    self._rework(self.settings, cancel_if_outdated)
+            except Cancelled:
+                pass
+            except Exception as error:
+                self.notices.append(worded(error, "Filtering stopped"))
+
+        self._reworker = threading.Thread(target=run, name="rework")
+        self._reworker.start()
+
+
+def worded(error: Exception, what: str) -> str:
+    if isinstance(error, Error):
+        return str(error)
+    _log.error(what, exc_info=error)
+    return f"{what} on an unexpected error ({error!r}). Help > Open log has the details."

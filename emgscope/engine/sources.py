@@ -1,0 +1,149 @@
+"""Turns what the user asked for into a recording or a device."""
+
+import dataclasses
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from emgscope.devices import registry
+from emgscope.devices.base import Device
+from emgscope.files import preferences
+from emgscope.files.options import ReadOptions
+from emgscope.files.reading import read_file
+from emgscope.model.arrays import Progress, no_progress
+from emgscope.model.calibration import Calibration
+from emgscope.model.errors import SettingsError
+from emgscope.model.montage import Montage
+from emgscope.model.recording import Recording
+from emgscope.model.settings import Settings
+from emgscope.model.stream import Block, InputKind, StreamInfo
+
+_REMEMBERED = "devices"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A path or a device's address, and what the user said of it. None leaves a thing to the source.
+
+    `options` go to a device and `read_options` to a file. `channels` are the picks of a Montage.
+    """
+
+    address: str
+    settings: Settings | None = None
+    rate: float | None = None
+    gain: float | None = None
+    input_kind: InputKind | None = None
+    channels: tuple[str, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    reference: Path | None = None
+
+    @property
+    def is_device(self) -> bool:
+        return registry.is_device(self.address)
+
+    def settings_for(self, recording: Recording | None = None) -> Settings:
+        """The user's preset, else the one that the file was recorded with, else the standard one."""
+        settings = self.settings or (recording.settings if recording else None) or Settings()
+        return dataclasses.replace(settings, input_kind=self.input_kind) if self.input_kind else settings
+
+
+def load_recording(source: Source, progress: Progress = no_progress) -> Recording:
+    options = dataclasses.replace(source.read_options, rate=source.rate or source.read_options.rate)
+    recording = read_file(source.address, options, progress)
+    if source.channels or source.gain:
+        recording = Montage(recording.channels, source.channels, source.gain).of(recording)
+    return dataclasses.replace(recording, input_kind=source.input_kind or recording.input_kind)
+
+
+def load_reference(source: Source, info: StreamInfo) -> dict[int, Calibration]:
+    """Calibrations from the source's reference file, which is read as the source is where it has to be."""
+    if source.reference is None:
+        return {}
+    alike = Source(str(source.reference), input_kind=source.input_kind)
+    if not source.is_device:
+        alike = dataclasses.replace(alike, rate=source.rate, gain=source.gain)
+    recording = load_recording(alike)
+    if source.channels and len(recording.info.emg_rows) > 1:
+        try:
+            recording = Montage(recording.channels, source.channels).of(recording)
+        except SettingsError:
+            return calibrations_from(recording, info)
+    return calibrations_from(recording, info)
+
+
+def calibrations_from(trial: Recording, info: StreamInfo) -> dict[int, Calibration]:
+    """Pairs each EMG channel with the trial's channel of the same name, or else in the same position."""
+    names = {trial.channels[row].name: row for row in trial.info.emg_rows}
+    wanted = [channel.name for channel in info.emg_channels]
+    if all(name in names for name in wanted):
+        rows = [names[name] for name in wanted]
+    elif len(names) == len(wanted) and not names.keys() & set(wanted):
+        rows = list(names.values())
+    else:
+        raise SettingsError(
+            f"The channels of the reference {trial.info.name} ({', '.join(names)}) do not match "
+            f"{', '.join(wanted)}. Choose matching ones with --channels, or use another reference."
+        )
+    samples = trial.read(0, trial.length)
+    origin = f"From {trial.info.name}"
+    return {
+        ours: Calibration(origin, trial.channels[row].unit, trial.rate, trial.input_kind, (samples[row],))
+        for ours, row in zip(info.emg_rows, rows, strict=True)
+    }
+
+
+def remembered_options(address: str) -> dict[str, Any]:
+    """What was last set for this device, less anything that its driver would now refuse."""
+    stored = preferences.recall(_REMEMBERED).get(address)
+    usable = {}
+    for name, value in stored.items() if isinstance(stored, dict) else ():
+        try:
+            registry.create_device(address, {name: value})
+        except (SettingsError, ValueError, TypeError):
+            continue
+        usable[name] = value
+    return usable
+
+
+def remember_options(address: str, options: Mapping[str, Any]) -> None:
+    preferences.remember(_REMEMBERED, address, dict(options))
+
+
+def device_options(source: Source) -> dict[str, Any]:
+    """What was remembered, then the preset's amplifier, then what the user gave: the later wins."""
+    driver = registry.driver_for(source.address)
+    options = remembered_options(source.address) if driver.hardware else {}
+    options |= registry.amplifier_options(source.settings_for().amplifier, driver)
+    given: dict[str, Any] = {"rate": source.rate, "gain": source.gain}
+    if any(option.name == "input" for option in driver.options):
+        given["input"] = source.input_kind
+    return (
+        options | {name: value for name, value in given.items() if value is not None} | dict(source.options)
+    )
+
+
+def make_device(source: Source) -> Device:
+    device = registry.create_device(source.address, device_options(source))
+    return ChosenChannels(device, source.channels) if source.channels else device
+
+
+class ChosenChannels:
+    """Some of a device's channels, or differences of them."""
+
+    def __init__(self, device: Device, picks: Sequence[str]) -> None:
+        self.device, self._picks = device, picks
+
+    def open(self, stop: threading.Event) -> StreamInfo:
+        info = self.device.open(stop)
+        self._montage = Montage(info.channels, self._picks)
+        return dataclasses.replace(info, channels=self._montage.channels)
+
+    def read(self) -> Block:
+        block = self.device.read()
+        return dataclasses.replace(block, samples=self._montage(block.samples))
+
+    def close(self) -> None:
+        self.device.close()

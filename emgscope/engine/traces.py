@@ -1,0 +1,57 @@
+"""What the panels draw from: the raw, filtered and envelope signals by sample index."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from emgscope.dsp.extremes import extremes
+from emgscope.engine.pipeline import Signal
+from emgscope.model.arrays import Floats, Ints
+from emgscope.model.stream import StreamInfo
+
+_VALUES_AT_ONCE = 1 << 19
+
+
+class Traces(ABC):
+    """Samples exist from index `first` up to `stop`. `revision` grows when earlier answers change."""
+
+    revision = 0
+
+    def __init__(self, info: StreamInfo) -> None:
+        self.rate = info.rate
+        self._row_counts = dict.fromkeys(Signal, len(info.emg_rows)) | {Signal.RAW: len(info.channels)}
+
+    @property
+    @abstractmethod
+    def first(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def stop(self) -> int: ...
+
+    @abstractmethod
+    def read(self, signal: Signal, start: int, stop: int) -> Floats:
+        """A new array of channels x samples, NaN where there is none. Only raw has the non-EMG channels."""
+
+    def extremes(self, signal: Signal, edges: Ints) -> tuple[Floats, Floats]:
+        """The lowest and highest sample from each edge up to the next. Edges rise strictly."""
+        low, high = np.full((2, self._row_counts[signal], len(edges) - 1), np.nan)
+        first, stop = self.first, self.stop
+        begin = max(int(np.searchsorted(edges, first, "right")) - 1, 0)
+        end = min(int(np.searchsorted(edges, stop, "left")), len(edges) - 1)
+        if end > begin and stop > first and len(low):
+            inside = np.clip(edges[begin : end + 1], first, stop)
+            low[:, begin:end], high[:, begin:end] = self._extremes_inside(signal, inside)
+        return low, high
+
+    def _extremes_inside(self, signal: Signal, edges: Ints) -> tuple[Floats, Floats]:
+        values_a_column = (edges[-1] - edges[0]) / (len(edges) - 1) * self._row_counts[signal]
+        step = max(int(_VALUES_AT_ONCE / values_a_column), 1)
+        parts = []
+        for column in range(0, len(edges) - 1, step):
+            some = edges[column : column + step + 1]
+            samples = self.read(signal, int(some[0]), int(some[-1]))
+            parts.append(extremes(samples, samples, some - some[0]))
+        if len(parts) == 1:
+            return parts[0]
+        return np.hstack([low for low, _ in parts]), np.hstack([high for _, high in parts])
