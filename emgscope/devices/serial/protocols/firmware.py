@@ -1,4 +1,4 @@
-"""The emgscope sketch in resources/firmware. docs/firmware.md describes its packets."""
+"""The emgscope sketch. resources/firmware/README.md describes its packets."""
 
 import binascii
 import functools
