@@ -1,0 +1,129 @@
+"""What the user adds to a recording, kept outside it: edited markers, and the answers to import questions."""
+
+import hashlib
+import json
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from emgscope.files import preferences
+from emgscope.files.atomic import replacing, write_fault
+from emgscope.files.options import ReadOptions
+from emgscope.model.errors import Error, FileError
+from emgscope.model.folders import data_folder
+from emgscope.model.schema import from_plain, to_plain
+from emgscope.model.stream import ChannelKind, Marker, MarkerKind
+
+SIDECAR_VERSION = 1
+_MAX_SIDECAR_BYTES = 64_000_000
+_TOPIC = "imports"
+_FAULTS = (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError, Error)
+
+AnyPath = str | os.PathLike[str]
+
+
+def save_markers(recording_path: AnyPath, markers: Iterable[Marker]) -> Path:
+    """Keep the markers that are no gaps, and return where. A damaged sidecar is first renamed, not lost."""
+    notes = [
+        Marker(float(m.time_s), m.label, float(m.duration_s)) for m in markers if m.kind is not MarkerKind.GAP
+    ]
+    text = json.dumps({"version": SIDECAR_VERSION, "markers": to_plain(notes)}, indent=1)
+    beside, private = _places(Path(recording_path))
+    try:
+        _write(beside, text)
+    except FileError:
+        _write(private, text, make_folder=True)
+        return private
+    if private.exists():
+        _write(private, text)
+    return beside
+
+
+def edited_markers(recording_path: Path, warn: Callable[[str], None]) -> list[Marker] | None:
+    """The saved markers, or None where there are none to trust."""
+    found = [place for place in _places(recording_path) if os.path.isfile(place)]  # noqa: PTH113 (never raises)
+    if not found:
+        return None
+    newest = max(reversed(found), key=lambda place: place.stat().st_mtime_ns)
+    try:
+        return _load(newest)
+    except _FAULTS:
+        warn(
+            f"The edited markers in {newest} are damaged or from a newer emgscope, so the file's own are "
+            "shown. If you save markers, that file is kept with '.unread' added to its name."
+        )
+        return None
+
+
+def _places(recording: Path) -> tuple[Path, Path]:
+    beside = recording.with_name(f"{recording.name}.markers.json")
+    return beside, data_folder() / "markers" / f"{_key(recording)}.json"
+
+
+def _key(path: Path) -> str:
+    """Names a file without giving away its name, which is often a patient's."""
+    return hashlib.sha256(os.fsencode(os.path.normcase(os.path.realpath(path)))).hexdigest()[:32]
+
+
+def _load(path: Path) -> list[Marker]:
+    with path.open("rb") as file:
+        stored = json.loads(file.read(_MAX_SIDECAR_BYTES))
+    if stored["version"] != SIDECAR_VERSION:
+        raise ValueError("another version")
+    markers = list(from_plain(tuple[Marker, ...], stored["markers"]))
+    if not all(math.isfinite(marker.time_s) and 0 <= marker.duration_s < math.inf for marker in markers):
+        raise ValueError("an impossible time")
+    return markers
+
+
+def _write(path: Path, text: str, make_folder: bool = False) -> None:
+    try:
+        if make_folder:
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if path.is_file():
+            _set_aside_if_unreadable(path)
+    except OSError as error:
+        raise write_fault(path, error) from error
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def _set_aside_if_unreadable(path: Path) -> None:
+    try:
+        _load(path)
+    except _FAULTS:
+        aside, number = path.with_name(f"{path.name}.unread"), 1
+        while aside.exists():
+            number += 1
+            aside = path.with_name(f"{path.name}.unread{number}")
+        path.rename(aside)
+
+
+def _stamp(path: Path) -> list[int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return [status.st_size, status.st_mtime_ns]
+
+
+def remember_options(path: AnyPath, options: ReadOptions) -> None:
+    if stamp := _stamp(Path(path)):
+        plain = {**vars(options), "units": dict(options.units), "kinds": dict(options.kinds)}
+        preferences.remember(_TOPIC, _key(Path(path)), {"stamp": stamp, "options": plain})
+
+
+def recall_options(path: AnyPath) -> ReadOptions | None:
+    """The answers last given for this file, unless it has changed since."""
+    try:
+        stored = preferences.recall(_TOPIC)[_key(Path(path))]
+        if stored["stamp"] != _stamp(Path(path)):
+            return None
+        plain = dict(stored["options"])
+        units = {name: from_plain(str, unit) for name, unit in plain.pop("units").items()}
+        kinds = {name: ChannelKind(kind) for name, kind in plain.pop("kinds").items()}
+        return replace(from_plain(ReadOptions, plain), units=units, kinds=kinds)
+    except _FAULTS:
+        return None

@@ -1,0 +1,60 @@
+"""Writing a recording's signals as BDF+, WAV or TDMS."""
+
+import importlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from emgscope.files.atomic import replacing
+from emgscope.model.arrays import Floats, Progress, no_progress
+from emgscope.model.errors import FileError
+from emgscope.model.recording import Recording
+
+_WRITERS = {".bdf": "bdf_export", ".wav": "wav_export", ".tdms": "tdms.export"}
+SIGNAL_SUFFIXES = tuple(_WRITERS)
+_BLOCK_VALUES = 1 << 18
+
+
+def write_signals(
+    path: str | os.PathLike[str], recording: Recording, progress: Progress = no_progress
+) -> list[str]:
+    """Write the file whole or not at all, in the format that its suffix names. Returns warnings.
+
+    The samples are read in order from the start: once, or twice for BDF, which must know their range first.
+    """
+    path = Path(path)
+    if path.suffix.lower() not in _WRITERS:
+        raise FileError(f"Cannot write signals to {path.name}. End its name in one of {', '.join(_WRITERS)}.")
+    if not recording.length or not recording.channels:
+        raise FileError(f"Cannot write {path.name}: there are no samples. Select a longer span.")
+    if recording.path and _is_same_file(path, recording.path):
+        raise FileError(f"Cannot write {path.name}: it is the recording itself. Choose another name.")
+    writer = importlib.import_module(f"emgscope.files.{_WRITERS[path.suffix.lower()]}")
+    with replacing(path) as scratch:
+        try:
+            warnings: list[str] = writer.write(scratch, recording, progress)
+        except FileError as error:
+            if str(scratch) not in str(error):
+                raise
+            raise FileError(str(error).replace(str(scratch), str(path))) from error
+        progress(1.0)
+    if path.with_name(f"{path.name}.markers.json").is_file():
+        warnings.append(
+            f"Markers edited in an earlier {path.name} remain in {path.name}.markers.json; delete it."
+        )
+    return warnings
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
+def blocks(recording: Recording, progress: Progress, multiple: int = 1) -> Iterator[Floats]:
+    """All the samples, in blocks whose length is a multiple of `multiple`, but for the last."""
+    size = max(_BLOCK_VALUES // len(recording.channels) // multiple, 1) * multiple
+    for start in range(0, recording.length, size):
+        progress(start / recording.length)
+        yield recording.read(start, min(start + size, recording.length))

@@ -1,0 +1,184 @@
+"""The columns of a text file, worksheet or matrix, and which are time, counters and signals."""
+
+import itertools
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from emgscope.files import meaning
+from emgscope.files.job import Job, listed
+from emgscope.files.options import NO_TIME_COLUMN
+from emgscope.files.timing import rises
+from emgscope.model.arrays import Floats
+from emgscope.model.errors import FileError
+from emgscope.model.stream import Channel, ChannelKind, Marker
+
+_ROWS_TO_JUDGE = 200_000
+
+
+@dataclass(eq=False)
+class Column:
+    """`description` helps to tell the kind. `is_clock` means times of day, already turned into seconds.
+
+    `signal_unit` and `limits` come from the file's header, and hold only if the column proves to be a signal.
+    """
+
+    name: str = ""
+    unit: str = ""
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    rate: float | None = None
+    limits: tuple[float, float] | None = None
+    signal_unit: str = ""
+    description: str = ""
+    is_clock: bool = False
+    ignored: bool = False
+
+    @property
+    def channel(self) -> Channel:
+        start = self.values[:1000]
+        # A converter's range says nothing about counts that were already turned into volts.
+        limits = None if self.limits is None or np.any(start % 1 > 0) or np.any(start < 0) else self.limits
+        unit = self.unit or self.signal_unit or ("counts" if limits else "")
+        return meaning.named_channel(self.name, unit, limits, self.description)
+
+
+@dataclass
+class Table:
+    """`rate` is what the file states. `notes` are labels by row; `markers` count from the first row."""
+
+    format: str
+    columns: list[Column]
+    rate: float | None = None
+    notes: list[tuple[int, str]] = field(default_factory=list)
+    markers: list[Marker] = field(default_factory=list)
+
+
+@dataclass
+class Roles:
+    """`times` has the most trusted column first. `own_time` is filled where each signal has a time column."""
+
+    times: list[Column] = field(default_factory=list)
+    counters: list[Column] = field(default_factory=list)
+    signals: list[Column] = field(default_factory=list)
+    own_time: dict[Column, Column] = field(default_factory=dict)
+
+
+def assign_roles(job: Job, table: Table) -> Roles:
+    filled = [c for c in table.columns if not c.ignored and _has_numbers(c)]
+    roles = Roles()
+    for column in filled:
+        if column.is_clock or (meaning.is_time_name(column.name, column.unit) and not _swings(column)):
+            roles.times.append(column)
+        elif len(filled) > 1 and _is_counter(column):
+            roles.counters.append(column)
+        else:
+            roles.signals.append(column)
+    roles.times.sort(key=lambda c: (not rises(c.values), c.is_clock))
+    if job.options.time_column is not None:
+        _obey(job, table, roles, job.options.time_column)
+    else:
+        _find_unnamed_time(job, table, roles)
+        _pair_times(filled, roles)
+    _report(job, table, roles)
+    return roles
+
+
+def _has_numbers(column: Column) -> bool:
+    return bool(np.isfinite(column.values[:100]).any() or np.isfinite(column.values).any())
+
+
+def _finite_start(column: Column) -> Floats:
+    start = column.values[:_ROWS_TO_JUDGE]
+    return start[np.isfinite(start)]
+
+
+def _swings(column: Column) -> bool:
+    """A signal that only has a time-like name, such as TS for triceps surae."""
+    steps = np.diff(_finite_start(column))
+    return bool(min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)) > max(0.3 * len(steps), 2))
+
+
+def _is_counter(column: Column) -> bool:
+    values = _finite_start(column)
+    if len(values) < 2 or column.unit or np.any(values != np.round(values)):
+        return False
+    steps = np.diff(values)
+    if meaning.is_counter_name(column.name):
+        return bool(np.mean(steps >= 0) >= 0.5 and not (_swings(column) and np.ptp(values) > 2))
+    if meaning.channel_kind(column.name) is not ChannelKind.UNKNOWN:
+        return False
+    return bool(len(steps) >= 4 and np.mean(steps == 1) >= 0.85 and np.mean(steps == 0) < 0.02)
+
+
+def _obey(job: Job, table: Table, roles: Roles, wanted: int) -> None:
+    roles.times = []
+    if wanted == NO_TIME_COLUMN:
+        return
+    if not 0 <= wanted < len(table.columns) or not _has_numbers(table.columns[wanted]):
+        raise FileError(f"Column {wanted + 1} of {job.name} holds no times. Choose another time column.")
+    roles.times = [table.columns[wanted]]
+    roles.signals = [column for column in roles.signals if column is not table.columns[wanted]]
+
+
+def _find_unnamed_time(job: Job, table: Table, roles: Roles) -> None:
+    if any(not column.is_clock for column in roles.times):
+        return
+    for column in list(roles.signals):
+        if len(roles.signals) > 1 and _looks_like_time(column):
+            roles.signals.remove(column)
+            roles.times.insert(sum(not time.is_clock for time in roles.times), column)
+            job.warn(f"{title(table, column)} rises steadily, so it was taken as time and not as a signal.")
+
+
+def _looks_like_time(column: Column) -> bool:
+    values = _finite_start(column)
+    if (
+        len(values) < 4
+        or column.unit
+        or column.rate
+        or meaning.channel_kind(column.name) is not ChannelKind.UNKNOWN
+    ):
+        return False
+    steps = np.diff(values)
+    if np.mean(steps < 0) > 0.002 or np.count_nonzero(steps > 0) < max(3, 0.01 * len(steps)):
+        return False
+    # A ramp in a signal seldom keeps its pace from the first tenth to the last.
+    parts = np.array([part.sum() / len(part) for part in np.array_split(steps, min(10, len(steps)))])
+    pace = np.median(parts)
+    return bool(pace > 0 and np.mean(np.abs(parts - pace) < 0.5 * pace) >= 0.7)
+
+
+def _pair_times(filled: list[Column], roles: Roles) -> None:
+    """Columns that run time, signal, time, signal."""
+    order = [column for column in filled if column not in roles.counters]
+    leads = [a for a, b in itertools.pairwise(order) if a in roles.times and b in roles.signals]
+    units = {(lead.is_clock, meaning.time_unit(lead.name, lead.unit)) for lead in leads}
+    if len(leads) < 2 or order[0] not in roles.times or len(units) > 1:
+        return
+    current = leads[0]
+    for column in order:
+        if column in leads:
+            current = column
+        elif column in roles.signals:
+            roles.own_time[column] = current
+
+
+def _report(job: Job, table: Table, roles: Roles) -> None:
+    job.outline.columns = tuple(c.name or f"Column {n}" for n, c in enumerate(table.columns, 1))
+    job.outline.time_column = table.columns.index(roles.times[0]) if roles.times else None
+    if not roles.signals:
+        raise FileError(
+            f"{job.name} has no column of samples, only time, counters or text. Export it with its signals."
+        )
+    for column in roles.counters:
+        if not meaning.is_counter_name(column.name) and column not in roles.times:
+            job.warn(f"{title(table, column)} counts the rows, so it was not taken as a signal.")
+    empty = [c for c in table.columns if c.name and not c.ignored and not _has_numbers(c)]
+    if names := [
+        c.name for c in empty if not meaning.is_event_name(c.name) and not meaning.is_time_name(c.name)
+    ]:
+        job.warn(f"Left out for holding no numbers: {listed(names)}.")
+
+
+def title(table: Table, column: Column) -> str:
+    return f"The column '{column.name}'" if column.name else f"Column {table.columns.index(column) + 1}"

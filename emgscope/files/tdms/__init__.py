@@ -1,0 +1,1 @@
+"""TDMS, LabVIEW's streaming format, in which emgscope also records."""

@@ -1,0 +1,18 @@
+"""Exporting as TDMS, which keeps everything that a recording holds."""
+
+from pathlib import Path
+
+from emgscope.files.signal_export import blocks
+from emgscope.files.tdms_writer import TdmsRecordingWriter
+from emgscope.model.arrays import Progress
+from emgscope.model.recording import Recording
+
+
+def write(path: Path, recording: Recording, progress: Progress) -> list[str]:
+    with TdmsRecordingWriter(path, recording.info, recording.settings, replace=True) as writer:
+        writer.set_calibrations(recording.calibrations)
+        for name, value in recording.attachments.items():
+            writer.attach(name, value)
+        for number, block in enumerate(blocks(recording, progress)):
+            writer.write(block, () if number else recording.markers)
+    return []

@@ -1,0 +1,1 @@
+"""Text tables: one sniffer, with small hints for each vendor."""
