@@ -48,7 +48,8 @@ _TIME_WORDS = re.compile(
     r"|tempo|tijd|czas|cas|tid|aika|zaman|время|时间|時間|時刻|시간"
 )
 _COUNTER = re.compile(
-    r"(sample|packet|package|frame|row|seq|sequence|data ?point) ?(index|idx|number|num|no|nr|id|count|counter)?"
+    r"(sample|packet|package|frame|row|seq|sequence|data ?point) ?"
+    r"(index|idx|number|num|no|nr|id|count|counter)?"
     r"|samples|frames|sub ?frame|index|idx|n ?seq|counter|no|nr|unnamed"
 )
 _EVENTS = re.compile(

@@ -1,6 +1,7 @@
 """The columns of a text file, worksheet or matrix, and which are time, counters and signals."""
 
 import itertools
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,6 +33,7 @@ class Column:
     description: str = ""
     is_clock: bool = False
     ignored: bool = False
+    named_by_us: bool = False
 
     @property
     def channel(self) -> Channel:
@@ -105,9 +107,21 @@ def _is_counter(column: Column) -> bool:
     steps = np.diff(values)
     if meaning.is_counter_name(column.name):
         return bool(np.mean(steps >= 0) >= 0.5 and not (_swings(column) and np.ptp(values) > 2))
-    if meaning.channel_kind(column.name) is not ChannelKind.UNKNOWN:
+    if not _may_be_bookkeeping(column):
         return False
-    return bool(len(steps) >= 4 and np.mean(steps == 1) >= 0.85 and np.mean(steps == 0) < 0.02)
+    return bool(len(steps) >= 4 and np.mean(steps == 1) >= 0.93 and np.mean(steps == 0) < 0.02)
+
+
+def _may_be_bookkeeping(column: Column) -> bool:
+    """Whether nothing says that this is a signal, so that its values may show it to be time or a counter."""
+    name = "" if column.named_by_us else column.name
+    if (
+        column.unit
+        or column.limits
+        or re.search(r"\d|^(ch|val|sig|raw|data|volt|amp|sens|adc|env)", name.lower())
+    ):
+        return False
+    return meaning.channel_kind(name) is ChannelKind.UNKNOWN
 
 
 def _obey(job: Job, table: Table, roles: Roles, wanted: int) -> None:
@@ -132,12 +146,7 @@ def _find_unnamed_time(job: Job, table: Table, roles: Roles) -> None:
 
 def _looks_like_time(column: Column) -> bool:
     values = _finite_start(column)
-    if (
-        len(values) < 4
-        or column.unit
-        or column.rate
-        or meaning.channel_kind(column.name) is not ChannelKind.UNKNOWN
-    ):
+    if len(values) < 4 or not _may_be_bookkeeping(column):
         return False
     steps = np.diff(values)
     if np.mean(steps < 0) > 0.002 or np.count_nonzero(steps > 0) < max(3, 0.01 * len(steps)):
@@ -171,7 +180,8 @@ def _report(job: Job, table: Table, roles: Roles) -> None:
             f"{job.name} has no column of samples, only time, counters or text. Export it with its signals."
         )
     for column in roles.counters:
-        if not meaning.is_counter_name(column.name) and column not in roles.times:
+        is_row_label = column is table.columns[0] and not column.name and table.columns[-1].name
+        if not meaning.is_counter_name(column.name) and column not in roles.times and not is_row_label:
             job.warn(f"{title(table, column)} counts the rows, so it was not taken as a signal.")
     empty = [c for c in table.columns if c.name and not c.ignored and not _has_numbers(c)]
     if names := [

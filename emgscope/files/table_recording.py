@@ -24,6 +24,8 @@ def table_recording(job: Job, table: Table) -> Recording:
     signals = []
     for column, grid in grids.items():
         job.progress(0.9)
+        if len(grids) > 1 and meaning.is_event_name(column.name) and np.isnan(column.values).mean() > 0.5:
+            continue  # It has a cell only where something happened, so the markers say all of it.
         check_values(job.name, grid.length * len(grids))
         values = grid.spread(_without_holes(job, column, column.values[: grid.rows]))
         # Clocks with different origins say nothing about which channel began first.

@@ -216,9 +216,10 @@ def _bunched(elapsed: Floats, steps: Floats) -> Grid | None:
         return None
     waits, sizes = np.diff(elapsed[firsts]), np.diff(firsts)
     long = waits > 4 * np.median(waits)
-    if not waits[~long].sum() > 0:
+    calm = ~(long | np.roll(long, 1))
+    if not waits[calm].sum() > 0:
         return None
-    rough = sizes[~long].sum() / waits[~long].sum()
+    rough = sizes[calm].sum() / waits[calm].sum()
     lateness = elapsed[firsts] * rough - firsts
     strides = np.ones(len(steps))
     for bunch in np.flatnonzero(long):

@@ -136,6 +136,8 @@ def _columns(job: Job, variables: Variables, path: str) -> list[Column]:
     for index, (values, rate) in enumerate(zip(matrix, _rates(variables, path, count), strict=True)):
         name, unit = meaning.split_unit(names[index] or (f"{stem} {index + 1}" if count > 1 else stem))
         column = Column(name, unit, np.array(values, np.float64), rate, signal_unit=units[index])
+        column.named_by_us = count > 1 and not names[index]
+        column.unit = column.unit or (units[index] if names[index] else "")
         column.description = path if meaning.channel_kind(path) is not ChannelKind.UNKNOWN else ""
         columns.append(column)
     return columns

@@ -1,9 +1,10 @@
 """WAV files, through soundfile, with markers from their cue points or from an events file beside them."""
 
+import io
 import json
 import os
 import struct
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -33,57 +34,99 @@ def native_name(path: Path) -> str | bytes:
     return str(path) if os.name == "nt" else os.fsencode(path)
 
 
+@dataclass(frozen=True)
+class _Sound:
+    """`bare_start` is where the samples begin in a file whose header never learnt how many there are."""
+
+    name: str | bytes
+    rate: int
+    channels: int
+    length: int
+    subtype: str
+    bare_start: int | None = None
+    minus_zero_is_lost: bool = False
+
+    @property
+    def full_scale(self) -> float:
+        return float(2 ** (_BITS.get(self.subtype, 1) - 1))
+
+    @property
+    def frame_bytes(self) -> int:
+        return self.channels * _BITS[self.subtype] // 8
+
+    def read(self, file: BinaryIO, start: int, stop: int) -> Floats:
+        if self.bare_start is None:
+            frames = soundfile.read(self.name, start=start, stop=stop, always_2d=True, fill_value=np.nan)[0]
+        else:
+            bare = read_at(
+                file, self.bare_start + start * self.frame_bytes, (stop - start) * self.frame_bytes
+            )
+            form = {"samplerate": self.rate, "channels": self.channels, "subtype": self.subtype}
+            frames = soundfile.read(io.BytesIO(bare), always_2d=True, format="RAW", endian="LITTLE", **form)[
+                0
+            ]
+        samples: Floats = np.array(frames.T, order="C")
+        samples[~np.isfinite(samples)] = np.nan
+        if self.minus_zero_is_lost:
+            samples[(samples == 0) & np.signbit(samples)] = np.nan
+        return samples * self.full_scale
+
+
 def read(job: Job) -> Recording:
-    name = native_name(job.path.absolute())
-    try:
-        with soundfile.SoundFile(name) as sound:
-            rate, count, length, subtype = sound.samplerate, sound.channels, sound.frames, sound.subtype
-    except soundfile.LibsndfileError as error:
-        raise job.damaged(f"its WAV header cannot be read ({error.error_string.rstrip('.')})") from error
     with job.path.open("rb") as file:
-        chunks = _chunks(job, file)
-    details = _details(job, chunks.get(DETAILS_CHUNK), count)
-    full_scale = 2.0 ** (_BITS[subtype] - 1) if subtype in _BITS else 1.0
-    if subtype not in (*_BITS, "FLOAT", "DOUBLE"):
-        job.warn(f"The samples are compressed ({subtype}), which distorts the signal.")
-
-    def read_span(file: BinaryIO, start: int, stop: int) -> Floats:
-        frames = soundfile.read(name, start=start, stop=stop, always_2d=True, fill_value=np.nan)[0]
-        samples: Floats = np.multiply(frames.T, full_scale, order="C")
-        samples[np.isinf(samples) | ((samples == 0) & np.signbit(samples) & bool(details))] = np.nan
-        return samples
-
-    limits = (-full_scale, full_scale - 1) if subtype in _BITS else None
+        chunks, data_start = _chunks(job, file)
+    sound = _open(job, data_start)
+    details = _details(job, chunks.get(DETAILS_CHUNK), sound.channels)
+    sound = replace(sound, minus_zero_is_lost=bool(details))
+    limits = (-sound.full_scale, sound.full_scale - 1) if sound.subtype in _BITS else None
     recording = Recording(
-        usable_rate(job, rate),
-        (Channel("", "counts" if limits else "", limits=limits),) * count,
-        FileSamples(job.path, count, length, read_span),
-        tuple(_cue_markers(chunks, rate)),
+        usable_rate(job, sound.rate),
+        (Channel("", "counts" if limits else "", limits=limits),) * sound.channels,
+        FileSamples(job.path, sound.channels, sound.length, sound.read),
+        tuple(_cue_markers(chunks, sound.rate)),
         format="WAV",
     )
     recording = replace(recording, **details)
     return replace(recording, markers=(*recording.markers, *_event_markers(job)))
 
 
-def _chunks(job: Job, file: BinaryIO) -> dict[bytes, bytes]:
-    """The chunks that soundfile does not show."""
-    size, position, chunks = job.path.stat().st_size, 12, {}
-    if read_at(file, 0, 4) != b"RIFF":
-        return {}
-    for _ in range(_MAX_CHUNKS):
+def _open(job: Job, data_start: int | None) -> _Sound:
+    name = native_name(job.path.absolute())
+    try:
+        with soundfile.SoundFile(name) as opened:
+            sound = _Sound(name, opened.samplerate, opened.channels, opened.frames, opened.subtype)
+    except soundfile.LibsndfileError as error:
+        raise job.damaged(f"its WAV header cannot be read ({error.error_string.rstrip('.')})") from error
+    if sound.subtype not in (*_BITS, "FLOAT", "DOUBLE"):
+        job.warn(f"The samples are compressed ({sound.subtype}), which distorts the signal.")
+    if sound.length or data_start is None or sound.subtype not in _BITS:
+        return sound
+    job.warn("The file was not finished, as after a crash; it was read up to its last sample.")
+    length = (job.path.stat().st_size - data_start) // sound.frame_bytes
+    return replace(sound, bare_start=data_start, length=length)
+
+
+def _chunks(job: Job, file: BinaryIO) -> tuple[dict[bytes, bytes], int | None]:
+    """The chunks that soundfile does not show, and where the samples begin."""
+    size, position, chunks, data_start = job.path.stat().st_size, 12, {}, None
+    for _ in range(_MAX_CHUNKS if read_at(file, 0, 4) == b"RIFF" else 0):
         if position + 8 > size:
             break
         tag, length = struct.unpack("<4sI", read_at(file, position, 8))
-        if tag == b"data" and position + 8 + length > size:
-            job.warn("The file is shorter than its header says; it was read up to its last sample.")
-        elif tag == b"\0\0\0\0" and end_of_content(file, size) <= position:
+        if tag == b"data":
+            data_start = position + 8
+            if data_start + length > size:
+                job.warn("The file is shorter than its header says; it was read up to its last sample.")
+            if not length:
+                break
+        elif tag == bytes(4) and end_of_content(file, size) < position - 1000:
             job.warn("The file ends in zero bytes, as after a power cut; a flat end may not be signal.")
             break
         elif tag in (DETAILS_CHUNK, b"cue ", b"LIST") and length <= _MAX_CHUNK_BYTES:
             content = file.read(length)
             chunks[content[:4] if tag == b"LIST" else tag] = content
         position += 8 + length + length % 2
-    return chunks
+    return chunks, data_start
 
 
 def _details(job: Job, chunk: bytes | None, count: int) -> dict[str, Any]:

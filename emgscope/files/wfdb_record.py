@@ -1,5 +1,6 @@
 """PhysioNet's WFDB records, through wfdb: a .hea header with its signal and annotation files."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,8 @@ def _channel(record: Any, index: int) -> Channel:
 def _markers(job: Job, wfdb: Any, name: str, rate: float) -> list[Marker]:
     if not job.path.with_suffix(".atr").is_file():
         return []
+    # wfdb's use of pandas is of no concern to a user.
+    warnings.filterwarnings("ignore", category=DeprecationWarning, module=r"wfdb\..*")
     try:
         notes = wfdb.rdann(name, "atr")
     except (ValueError, LookupError, OSError):

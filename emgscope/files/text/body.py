@@ -35,6 +35,7 @@ class Body:
 
     job: Job
     shape: Shape
+    aside_pattern: str = ""
     rows: int = 0
     asides: list[tuple[int, str]] = field(default_factory=list)
     words: dict[int, list[tuple[int, str]]] = field(default_factory=dict)
@@ -163,7 +164,7 @@ class Body:
             if not any(cells):
                 continue
             row = self.rows + len(rows)
-            if "\0" not in line and (is_comment(line) or self._is_text(cells)):
+            if "\0" not in line and self._is_aside(line, cells):
                 if len(self.asides) < MAX_MARKERS:
                     self.asides.append((row, line))
                 continue
@@ -176,6 +177,13 @@ class Body:
                 rows.append(self._values(cells, row))
         if rows:
             self._keep(np.array(rows))
+
+    def _is_aside(self, line: str, cells: list[str]) -> bool:
+        return (
+            is_comment(line)
+            or bool(self.aside_pattern and re.match(self.aside_pattern, line))
+            or self._is_text(cells)
+        )
 
     def _is_text(self, cells: list[str]) -> bool:
         """A message, header or summary: it begins with a word where a number belongs, or has none."""

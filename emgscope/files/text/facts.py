@@ -38,6 +38,10 @@ _INTERVALS = tuple(
         rf"(?P<before>)(?<![\w.,]){_NUMBER} ?(?P<after>[a-zµ]{{1,7}})/sample",
     )
 )
+# What may stand between the words and a number that has no unit after it.
+_FILLER = re.compile(
+    r"(?:[\W_]|k?hz|hertz|k?s|sps|sec|samples?|per|in|is|was|of|set|at|to|emg)*", re.IGNORECASE
+)
 _LONGEST_LINE = 500
 
 
@@ -50,7 +54,7 @@ def _value(text: str, may_group: bool) -> float | None:
 def _hertz(found: re.Match[str]) -> float | None:
     kilo = re.search(r"\bk(hz|s/s|sps)?\b", f"{found['before']} {found['after'] or ''}", re.IGNORECASE)
     value = _value(found["value"], may_group=not kilo)
-    if not value:
+    if not value or not (_FILLER.fullmatch(found["before"]) or re.match(_HERTZ, found["after"] or "", re.I)):
         return None
     # Some programs call the step a rate, as in "Sample rate: 1 ms".
     unit = time_unit("", found["after"] or "")

@@ -58,7 +58,7 @@ def _read_rows(header: Header, shape: Shape) -> int:
             _take_names(header, cells)
             return index
         elif _is_half_data(cells) and not is_comment(lines[index]):
-            header.skipped.append(lines[index])
+            header.skipped.insert(0, lines[index])
             top = index
         elif not is_comment(lines[index]) and ":" not in lines[index]:
             break
@@ -74,6 +74,8 @@ def _heading_cells(line: str, shape: Shape) -> list[str]:
         if not (own_cell and len(shape.dialect.split(line)) == shape.width):
             line = re.sub(r"^\s*[#%/!]+\s*(columns? ?[:=] ?)?", "", line, flags=re.IGNORECASE)
     cells = shape.dialect.split(line)
+    if shape.dialect.separator == SPACES and len(by_commas := Dialect(",").split(line)) == shape.width > 1:
+        return by_commas
     if (
         len(cells) == shape.width
         or (shape.dialect.separator != SPACES and len(cells) > 1)
@@ -130,6 +132,10 @@ def _are_names(line: str, cells: list[str], shape: Shape, adjacent: bool) -> boo
     if not filled or _is_half_data(cells):
         return False
     numbers = sum(number(cell) is not None for cell in filled)
+    if clock_seconds(filled[0]) is not None:  # A stamped line is a heading only if it reads like one.
+        return len(cells) == shape.width and not any(re.search(r"[.!]$| .* ", cell) for cell in filled)
+    if is_comment(line) and facts.rate_in([line]):
+        return False
     if re.search(r"[:=]$", filled[0]) or (
         facts.rate_in([" ".join(filled)]) and (numbers or len(filled) == 1)
     ):
@@ -198,6 +204,7 @@ def _statements(lines: list[str], rows: list[list[str]]) -> list[str]:
     statements = [
         line if is_comment(line) else " ".join(cells) for line, cells in zip(lines, rows, strict=True)
     ]
+    rows = [re.split(r"\s*[,;]\s*", cells[0]) if len(cells) == 1 else cells for cells in rows]
     for index, (keys, values) in enumerate(itertools.pairwise(rows)):
         if len(keys) > 1 and len(values) > 1 and not any(re.search(r"\d|[:=]$", key) for key in keys):
             pairs = zip(keys, values, strict=False)

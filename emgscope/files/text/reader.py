@@ -38,16 +38,25 @@ def read_table(job: Job, pieces: Iterator[str], separator: str | None = None) ->
     start = _start(pieces)
     rest: Iterable[str] = itertools.islice(pieces, 2) if job.previewing else pieces
     vendor = vendors.recognise(start[: decoding.PIECE_CHARS])
+    earlier = ""
     if vendor and vendor.begins:
-        start, rest = _section(job, vendor, start, rest)
+        earlier, start, rest = _section(job, vendor, start, rest)
     start, rest, dialect = _as_plain_table(job, start, rest, separator, vendor is None)
     lines = start.split("\n")
     job.outline.rows = tuple(tuple(dialect.split(line)[:200]) for line in lines[:_SHOWN_ROWS])
-    shape = _past_numbered_heading(job, lines, find_shape(job, lines[:_START_LINES], dialect))
+    judged = [
+        "" if vendor and vendor.asides and re.match(vendor.asides, line) else line
+        for line in lines[:_START_LINES]
+    ]
+    shape = _past_numbered_heading(job, lines, find_shape(job, judged, dialect))
     shown = lines[max(shape.start - 4, 0) : shape.start + _SHOWN_ROWS]
     job.outline.rows = tuple(tuple(dialect.split(line)[:200]) for line in shown)
     header = read_header(lines[: shape.start], shape)
-    body = Body(job, shape)
+    body = Body(job, shape, vendor.asides if vendor else "")
+    if header.names and header.skipped and len(dialect.split(header.skipped[0])) >= shape.least:
+        # Under the names, a row with a bad cell is still a row.
+        body.add("\n".join(header.skipped) + "\n")
+        header.skipped.clear()
     for piece in without_cut_end(job, itertools.chain(["\n".join(lines[shape.start :])], rest), shape):
         body.add(piece)
     if not body.rows:
@@ -55,7 +64,7 @@ def read_table(job: Job, pieces: Iterator[str], separator: str | None = None) ->
     _fill(job, header, body, body.rows if vendor else _end_of_first_table(job, header, body))
     if vendor:
         header.table.format = vendor.name
-        vendor.refine(vendors.Found(job, header.table, dialect, header.lines, body.asides))
+        vendor.refine(vendors.Found(job, header.table, dialect, header.lines, body.asides, earlier))
     _report(job, header, body)
     return header.table
 
@@ -70,8 +79,10 @@ def _start(pieces: Iterator[str]) -> str:
     return re.sub(r'\A"?sep=.{1,2}"?\n', "", start.lstrip("\ufeff"))
 
 
-def _section(job: Job, vendor: vendors.Vendor, start: str, rest: Iterable[str]) -> tuple[str, Iterable[str]]:
-    """The one table of signals, where a file has several kinds of table."""
+def _section(
+    job: Job, vendor: vendors.Vendor, start: str, rest: Iterable[str]
+) -> tuple[str, str, Iterable[str]]:
+    """Where a file has several kinds of table: what precedes the signals, their start, and their rest."""
 
     def until_end(pieces: Iterable[str]) -> Iterator[str]:
         for piece in pieces:
@@ -83,10 +94,8 @@ def _section(job: Job, vendor: vendors.Vendor, start: str, rest: Iterable[str]) 
 
     begin = re.search(vendor.begins, start, re.MULTILINE)
     assert begin
-    if start[: begin.start()].strip():
-        job.warn("The tables above the one with the signals were left out.")
     pieces = until_end(itertools.chain([start[begin.end() :]], rest))
-    return begin[0] + next(pieces), pieces
+    return start[: begin.start()], begin[0] + next(pieces), pieces
 
 
 def _as_plain_table(

@@ -1,5 +1,6 @@
 """Hints for the exports of particular programs. Each only adds to what the sniffer found."""
 
+import itertools
 import json
 import re
 from collections.abc import Callable
@@ -28,6 +29,7 @@ class Found:
     dialect: Dialect
     above: list[str]
     asides: list[tuple[int, str]]
+    earlier_tables: str
 
     def cells_after(self, key: str) -> list[str]:
         rows = (self.dialect.split(line) for line in reversed(self.above))
@@ -36,13 +38,17 @@ class Found:
 
 @dataclass(frozen=True)
 class Vendor:
-    """`begins` and `ends` match the lines around its table of signals, where it writes several."""
+    """`begins` and `ends` match the lines around its table of signals, where it writes several.
+
+    `asides` matches the start of its header lines, which may come again among the rows.
+    """
 
     name: str
     signature: str
     refine: Callable[[Found], None] = lambda found: None
     begins: str = ""
     ends: str = ""
+    asides: str = ""
 
 
 def _split_blocks(found: Found, first_key: str, keys: tuple[str, ...]) -> list[int]:
@@ -163,7 +169,7 @@ def _emgworks(found: Found) -> None:
 
 def _discover(found: Found) -> None:
     """Trigno Discover lists its markers in extra columns, whose headings stand in the row of steps."""
-    cells = found.dialect.split(found.above[-1]) if found.above else []
+    cells = next((found.dialect.split(line) for line in found.above if "Time (s)" in line), [])
     if "Label" not in cells or "Time (s)" not in cells or cells.index("Time (s)") >= len(found.table.columns):
         return
     times = found.table.columns[cells.index("Time (s)")].values
@@ -177,9 +183,23 @@ def _discover(found: Found) -> None:
 
 
 def _vicon(found: Found) -> None:
+    _vicon_events(found)
     found.table.rate = (
         number("".join(found.dialect.split(found.above[1])[:1])) if len(found.above) > 1 else None
     )
+
+
+def _vicon_events(found: Found) -> None:
+    """Their times count from frame 1, while the table may begin later."""
+    rows = [trimmed(found.dialect.split(line)) for line in found.earlier_tables.split("\n")]
+    if ["Events"] not in rows[:-3]:
+        return
+    rows = rows[rows.index(["Events"]) + 1 :]
+    frame_rate = number("".join(rows[0]))
+    for cells in itertools.takewhile(bool, rows[2:]):
+        if frame_rate and len(cells) > 3 and (time_s := number(cells[3])) is not None:
+            first_s = (float(found.table.columns[0].values[0]) - 1) / frame_rate
+            found.table.markers.append(Marker(round(time_s - first_s, 6), f"{cells[1]} {cells[2]}"))
 
 
 def _biometrics(found: Found) -> None:
@@ -210,7 +230,9 @@ _VICON_TABLES = (
     r'^"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters)"?[,;\t ]*$'
 )
 _VENDORS = (
-    Vendor("LabVIEW LVM", r"\ALabVIEW Measurement|^\*\*\*End_of_Header", _lvm),
+    Vendor(
+        "LabVIEW LVM", r"\ALabVIEW Measurement|^\*\*\*End_of_Header", _lvm, asides=r'"?(?!NaN|Inf)[A-Za-z*]'
+    ),
     Vendor("LabChart text", r"^ChannelTitle=", _labchart),
     Vendor("OpenSignals text", r"\A# ?OpenSignals", _opensignals),
     Vendor("OpenBCI text", r"\A\W{1,2}OpenBCI", _openbci),
