@@ -37,6 +37,7 @@ class ChainPlan:
         self.input_kind = input_kind
         self.long_gap = max(round(LONG_GAP_S * rate), 2)
         self.notes: dict[int, str] = {}
+        self.filters: list[st.Stage] = []
         self._front: Floats = NO_SECTIONS
         self._back: list[tuple[st.Stage, Floats]] = []
         for index, stage in enumerate(stages):
@@ -56,9 +57,15 @@ class ChainPlan:
             if note:
                 self.notes[index] = f"{stage.title}: {note}"
         if isinstance(stage, st.Filter) and not self._back:
+            self.filters.append(stage)
             self._front = np.vstack([self._front, sections])
         else:
             self._back.append((stage, sections))
+
+    @property
+    def shapers(self) -> list[st.Stage]:
+        """The stages that make the envelope from the filtered signal."""
+        return [stage for stage, _ in self._back]
 
     def filter_steps(self, channels: int) -> list[steps.Step]:
         return [steps.Sections(self._front, channels)] if len(self._front) else []

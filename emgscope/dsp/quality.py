@@ -10,7 +10,7 @@ from emgscope.dsp.spectrum import frequencies, power_density
 from emgscope.dsp.status import FLAT_S, rails
 from emgscope.model.arrays import Floats
 from emgscope.model.stream import Channel, InputKind
-from emgscope.model.units import format_quantity, volts_per_unit
+from emgscope.model.units import volts_per_unit
 
 _NOISY_VOLTS = 15e-6
 _FAINT_HUM_VOLTS = 4e-6
@@ -27,6 +27,9 @@ class Severity(IntEnum):
 
 @dataclass(frozen=True)
 class Finding:
+    """`word` is the name cut down to fit in a list."""
+
+    word: str
     name: str
     severity: Severity
     advice: str
@@ -50,12 +53,23 @@ class Quality:
         return max((finding.severity for finding in self.findings), default=Severity.GOOD)
 
 
-_NO_SIGNAL = Finding("No signal", Severity.BAD, "Every sample is lost. Check the cable and the device.")
-_FLAT = Finding("Flat line", Severity.BAD, "Check electrodes and leads, and that the amplifier has power.")
-_STUCK = Finding("Stuck at a rail", Severity.BAD, "Check electrodes: a lead, or the reference, may be off.")
-_CLIPPING = Finding("Clipping", Severity.DOUBTFUL, "Peaks are cut off. Lower the amplifier's gain.")
+_NO_SIGNAL = Finding(
+    "Lost", "No signal", Severity.BAD, "Every sample is lost. Check the cable and the device."
+)
+_FLAT = Finding(
+    "Flat", "Flat line", Severity.BAD, "Check electrodes and leads, and that the amplifier has power."
+)
+_STUCK = Finding(
+    "Stuck", "Stuck at a rail", Severity.BAD, "Check electrodes: a lead, or the reference, may be off."
+)
+_CLIPPING = Finding(
+    "Clipping", "Clipping", Severity.DOUBTFUL, "Peaks are cut off. Lower the amplifier's gain."
+)
 _MOVEMENT = Finding(
-    "Movement artefact", Severity.DOUBTFUL, "Tape the leads down, and press the electrodes on firmly."
+    "Movement",
+    "Movement artefact",
+    Severity.DOUBTFUL,
+    "Tape the leads down, and press the electrodes on firmly.",
 )
 
 
@@ -97,12 +111,10 @@ def assess(
         advice = (
             "Check the reference electrode, keep the leads away from mains cables, or switch on the notch."
         )
-        findings.append(Finding(f"Hum at {hum_hz:g} Hz", Severity.DOUBTFUL, advice))
+        findings.append(Finding("Hum", f"Hum at {hum_hz:g} Hz", Severity.DOUBTFUL, advice))
     elif volts and rest * volts > _NOISY_VOLTS:
         advice = "A relaxed muscle shows 3 to 5 µV. Relax it; then clean the skin or renew the electrodes."
-        findings.append(
-            Finding(f"Rest noise {format_quantity(rest, channel.unit)}", Severity.DOUBTFUL, advice)
-        )
+        findings.append(Finding("Noisy", "High rest noise", Severity.DOUBTFUL, advice))
     if _moves(raw, rate, _FAINT_MOVEMENT_VOLTS / volts if volts else 5 * rest):
         findings.append(_MOVEMENT)
     ratio_db = 20 * math.log10(levels.max() / rest) if rest > 0 else math.nan

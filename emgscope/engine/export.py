@@ -3,16 +3,16 @@
 import dataclasses
 import json
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from emgscope.engine import tables
+from emgscope.engine.analysis.kinds import ANALYSIS_KINDS
 from emgscope.engine.pipeline import Signal, require_emg
-from emgscope.engine.tables import Span
+from emgscope.engine.tables import Kind, Span
 from emgscope.files.atomic import replacing
 from emgscope.files.csv_export import write_csv
 from emgscope.files.signal_export import SIGNAL_SUFFIXES, write_signals
@@ -42,13 +42,6 @@ _UNWRITTEN_SUFFIXES = {
 }
 
 
-@dataclass(frozen=True)
-class Kind:
-    title: str
-    make: Callable[[Span], Table]
-    uses_reference: bool = False
-
-
 KINDS = {
     "all": Kind("Raw, filtered, envelope and level", tables.everything, uses_reference=True),
     "raw": Kind("Raw signal of every channel", tables.raw),
@@ -57,6 +50,7 @@ KINDS = {
     "level": Kind("Strength level", tables.level, uses_reference=True),
     "percent": Kind("Percent of the reference", tables.percent, uses_reference=True),
     "spectrum": Kind("Mean spectrum", tables.spectrum),
+    **ANALYSIS_KINDS,
 }
 
 

@@ -75,7 +75,18 @@ class Link:
     @property
     def rate_disagrees(self) -> bool:
         measured = self.measured_rate
-        return measured is not None and abs(measured / self.info.rate - 1) > RATE_TOLERANCE
+        return (
+            not self.info.simulated
+            and measured is not None
+            and abs(measured / self.info.rate - 1) > RATE_TOLERANCE
+        )
+
+    @property
+    def rate_warning(self) -> str:
+        return (
+            f"{self.info.name} should send {self.info.rate:.6g} samples a second, but {self.measured_rate:.5g} "
+            "arrive, so times and frequencies are off. Connect again with the true rate."
+        )
 
     def open(self) -> StreamInfo:
         self.info = self.device.open(self._stop)
@@ -96,9 +107,9 @@ class Link:
         gaps = self._gaps(block.samples)
         return dataclasses.replace(block, markers=block.markers + gaps) if gaps else block
 
-    def unfinished_gap(self) -> tuple[Marker, ...]:
-        """The marker still owed for the latest loss, timed from the next sample."""
-        return self._gaps.flush() if self._gaps else ()
+    def last_markers(self) -> Block:
+        """An empty block with the marker that is still owed for the latest loss."""
+        return dataclasses.replace(self._empty(), markers=self._gaps.flush() if self._gaps else ())
 
     def close(self) -> None:
         self.device.close()

@@ -1,10 +1,12 @@
 """A session on a live device, which can be recorded."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+import importlib
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from emgscope.devices.base import Device
+from emgscope.devices.wrappers import unwrapped
 from emgscope.engine.history import History
 from emgscope.engine.link import Link, LinkState
 from emgscope.engine.offline import Offline
@@ -19,19 +21,28 @@ from emgscope.model.calibration import Calibration, Reference
 from emgscope.model.errors import DeviceError
 from emgscope.model.recording import Recording
 from emgscope.model.settings import Settings
-from emgscope.model.stream import Marker, MarkerKind
+from emgscope.model.stream import Marker, MarkerKind, StreamInfo
 
 # Older gaps leave the list on screen; a recording keeps them all.
 _MOST_GAP_MARKERS = 500
 
 
 class LiveSession(Session):
-    """`recorder` is the recording under way. It stays, with its fault, after a failed write."""
+    """`recorder` is the recording under way. It stays, with its fault, after a failed write.
+
+    `calibrate_with` gives the calibrations to start with, once the channels are known.
+    """
 
     traces: History
 
-    def __init__(self, device: Device, settings: Settings) -> None:
+    def __init__(
+        self,
+        device: Device,
+        settings: Settings,
+        calibrate_with: Callable[[StreamInfo], Mapping[int, Calibration]] = lambda info: {},
+    ) -> None:
         super().__init__(settings, {})
+        self._calibrate_with = calibrate_with
         self.link = Link(device, self._stop)
         self.recorder: Recorder | None = None
         self._markers_edited = False
@@ -44,6 +55,14 @@ class LiveSession(Session):
     @property
     def flowing(self) -> bool:
         return self.link.state is LinkState.RUNNING and not self.ended
+
+    @property
+    def stalled(self) -> bool:
+        return not self.flowing
+
+    @property
+    def source_device(self) -> Device:
+        return unwrapped(self.link.device)
 
     def start_recording(self, path: Path, include_earlier: bool = False) -> Recorder:
         """`include_earlier` begins the file with the last half minute."""
@@ -65,7 +84,7 @@ class LiveSession(Session):
     def stop_recording(self) -> Recorder | None:
         with self._lock:
             if self.recorder:
-                self._take_markers(self.link.unfinished_gap())
+                self._take_markers(self.link.last_markers().markers)
             recorder, self.recorder = self.recorder, None
         if recorder:
             recorder.close()
@@ -125,7 +144,10 @@ class LiveSession(Session):
             recorder.set_calibrations(self.calibrations)
 
     def _begin(self) -> None:
+        # Loading the filters takes a second, in which an open device's buffer would overflow.
+        importlib.import_module("scipy.signal")
         self.info = self.link.open()
+        self.calibrations = self._calibrate_with(self.info)
         self.references = self._references(self.settings)
         self._pipeline = Pipeline(self.info, self.settings, self.references)
         self._chain_settings = self.settings
@@ -176,7 +198,7 @@ class LiveSession(Session):
         with self._lock:
             recorder = self.recorder
             if recorder:
-                self._take_markers(self.link.unfinished_gap())
+                self._take_markers(self.link.last_markers().markers)
         if recorder:
             recorder.close()
             if self._markers_edited:

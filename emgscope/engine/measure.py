@@ -15,7 +15,7 @@ from emgscope.model.stream import StreamInfo
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """Of each EMG channel's filtered signal; `raw_density` alone is of the raw one. NaN where there is none."""
+    """Of each EMG channel's filtered signal, but for `raw_density`. NaN where there is none."""
 
     rms: Floats
     peak: Floats

@@ -50,6 +50,11 @@ class Offline:
         """Samples before a span that bring the pipeline to the state it has when run from the start."""
         return self.plan.memory + round(FLAT_S * self.info.rate)
 
+    def with_zero_phase(self) -> "Offline":
+        """A provisional reference stays; a file's own maximum is found again."""
+        kept = self._references if self.recording.path is None else None
+        return Offline(self.recording, self.settings, self._calibrations, True, kept)
+
     def references(self, progress: Progress = no_progress) -> Sequence[Reference]:
         if self._references is None:
             needs_file = any(row not in self._calibrations for row in self.info.emg_rows)

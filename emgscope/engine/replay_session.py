@@ -58,7 +58,9 @@ class ReplaySession(Session):
         recording = dataclasses.replace(self.recording, channels=self.info.channels, markers=self.markers)
         offline = Offline(recording, self.settings, self.calibrations)
         if self._own is not None and _filters_alike(self.settings, self.traces.offline.settings):
-            offline = Offline(recording, self.settings, references=offline.with_calibrations(self._own))
+            offline = Offline(
+                recording, self.settings, self.calibrations, references=offline.with_calibrations(self._own)
+            )
         return offline, 0
 
     def set_markers(self, markers: Sequence[Marker]) -> None:

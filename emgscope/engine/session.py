@@ -67,6 +67,11 @@ class Session(ABC):
         """Whether samples are arriving."""
 
     @property
+    def stalled(self) -> bool:
+        """Whether samples should be arriving and are not, so that the last reading is stale."""
+        return self.ended
+
+    @property
     def ended(self) -> bool:
         return not self._thread.is_alive()
 

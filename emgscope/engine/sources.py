@@ -1,14 +1,15 @@
 """Turns what the user asked for into a recording or a device."""
 
 import dataclasses
-import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from emgscope.devices import registry
 from emgscope.devices.base import Device
+from emgscope.devices.simulator import Simulator
+from emgscope.devices.wrappers import ChosenChannels, unwrapped
 from emgscope.files import preferences
 from emgscope.files.options import ReadOptions
 from emgscope.files.reading import read_file
@@ -18,7 +19,7 @@ from emgscope.model.errors import SettingsError
 from emgscope.model.montage import Montage
 from emgscope.model.recording import Recording
 from emgscope.model.settings import Settings
-from emgscope.model.stream import Block, InputKind, StreamInfo
+from emgscope.model.stream import InputKind, StreamInfo
 
 _REMEMBERED = "devices"
 
@@ -28,6 +29,7 @@ class Source:
     """A path or a device's address, and what the user said of it. None leaves a thing to the source.
 
     `options` go to a device and `read_options` to a file. `channels` are the picks of a Montage.
+    `demo` starts the simulator calibrated.
     """
 
     address: str
@@ -39,14 +41,15 @@ class Source:
     options: Mapping[str, Any] = field(default_factory=dict)
     read_options: ReadOptions = field(default_factory=ReadOptions)
     reference: Path | None = None
+    demo: bool = False
 
     @property
     def is_device(self) -> bool:
         return registry.is_device(self.address)
 
-    def settings_for(self, recording: Recording | None = None) -> Settings:
-        """The user's preset, else the one that the file was recorded with, else the standard one."""
-        settings = self.settings or (recording.settings if recording else None) or Settings()
+    def settings_for(self, recording: Recording | None = None, otherwise: Settings | None = None) -> Settings:
+        """The user's preset, else the one that the file was recorded with, else `otherwise` or the standard."""
+        settings = self.settings or (recording.settings if recording else None) or otherwise or Settings()
         return dataclasses.replace(settings, input_kind=self.input_kind) if self.input_kind else settings
 
 
@@ -130,20 +133,10 @@ def make_device(source: Source) -> Device:
     return ChosenChannels(device, source.channels) if source.channels else device
 
 
-class ChosenChannels:
-    """Some of a device's channels, or differences of them."""
-
-    def __init__(self, device: Device, picks: Sequence[str]) -> None:
-        self.device, self._picks = device, picks
-
-    def open(self, stop: threading.Event) -> StreamInfo:
-        info = self.device.open(stop)
-        self._montage = Montage(info.channels, self._picks)
-        return dataclasses.replace(info, channels=self._montage.channels)
-
-    def read(self) -> Block:
-        block = self.device.read()
-        return dataclasses.replace(block, samples=self._montage(block.samples))
-
-    def close(self) -> None:
-        self.device.close()
+def starting_calibrations(source: Source, device: Device, info: StreamInfo) -> dict[int, Calibration]:
+    simulator = unwrapped(device)
+    if source.demo and not source.reference and isinstance(simulator, Simulator):
+        own = simulator.calibrations()
+        rows = {channel.name: row for row, channel in enumerate(simulator.channels())}
+        return {row: own[rows[c.name]] for row, c in enumerate(info.channels) if rows.get(c.name) in own}
+    return load_reference(source, info)

@@ -34,6 +34,13 @@ class Span:
         return (np.arange(count) + (start - self.start)) / self.offline.info.rate
 
 
+@dataclass(frozen=True)
+class Kind:
+    title: str
+    make: Callable[[Span], Table]
+    uses_reference: bool = False
+
+
 def heading(channel: Channel, what: str = "") -> str:
     name = f"{channel.name} {what}" if what else channel.name
     return f"{name} ({channel.unit})" if channel.unit else name

@@ -18,6 +18,10 @@ DEVICE_CAUTION = (
     "emgscope is not a certified medical device. Connect a person only through an isolated or "
     "battery-powered set-up."
 )
+ISOLATION_WARNING = (
+    "Electrical safety: connect a person only through an isolated or battery-powered set-up. A USB cable to "
+    "a computer on mains power is no isolation. emgscope is not a certified medical device."
+)
 
 
 class ScaleKind(StrEnum):

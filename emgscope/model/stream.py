@@ -81,6 +81,10 @@ class StreamInfo:
     warnings: tuple[str, ...] = ()
 
     @property
+    def title(self) -> str:
+        return f"{self.name} (simulated data)" if self.simulated else self.name
+
+    @property
     def emg_rows(self) -> list[int]:
         return [row for row, channel in enumerate(self.channels) if channel.is_emg]
 

@@ -47,7 +47,7 @@ class Simulator:
         self._ready: Floats = np.empty((self.muscle_count + 1, 0))
         self._last = np.r_[np.zeros(self.muscle_count), self._angle][:, None]
         self._pacer = Pacer(self.options["rate"], self.options["speed"])
-        return StreamInfo("Simulator", self.options["rate"], self._channels(), simulated=True)
+        return StreamInfo("Simulator", self.options["rate"], self.channels(), simulated=True)
 
     def read(self) -> Block:
         return Block(self.generate(self._pacer.take()))
@@ -82,7 +82,7 @@ class Simulator:
         count, rate = self.muscle_count, self._model_rate
         return Muscles(count, rate, self._step, firing), artefacts.RestNoise(count, rate, noise)
 
-    def _channels(self) -> tuple[Channel, ...]:
+    def channels(self) -> tuple[Channel, ...]:
         kinds = dict(enumerate(self.options["kinds"]))
         given = enumerate(self.options["names"])
         names = dict(enumerate(_NAMES)) | {n: name for n, name in given if kinds.get(n, "emg") == "emg"}

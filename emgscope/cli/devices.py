@@ -1,0 +1,26 @@
+"""`emgscope devices`."""
+
+import argparse
+import contextlib
+import textwrap
+
+from emgscope.cli.console import printable
+from emgscope.devices import registry
+from emgscope.devices.survey import survey
+from emgscope.model.errors import Error
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--network", action="store_true", help="also search the network for LSL streams")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    for scheme in registry.schemes():
+        found = survey(scheme, arguments.network)
+        lines = [f"{each.source}  {each.description}" for each in found.found]
+        lines = lines or [found.problem or ("None found." if found.searched else "Add --network to search.")]
+        with contextlib.suppress(Error):
+            options = ", ".join(option.name for option in registry.driver_for(scheme).options)
+            lines += textwrap.wrap(f"Options: {options}", 90, subsequent_indent="  ") if options else []
+        print(printable("\n  ".join([f"{found.title} ({scheme})", *lines])))
+    return 0

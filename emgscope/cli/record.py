@@ -1,0 +1,137 @@
+"""`emgscope record SOURCE -o OUT.tdms`."""
+
+import argparse
+import contextlib
+import dataclasses
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from emgscope.cli.console import StatusLine, WrongCall, say, warn
+from emgscope.cli.options import SOURCE_HELP, declare_source_options, positive, source_from
+from emgscope.devices import registry
+from emgscope.devices.base import Device
+from emgscope.devices.replay import ReplayDevice
+from emgscope.engine import sources
+from emgscope.engine.link import Link, LinkState
+from emgscope.engine.recorder import Recorder
+from emgscope.files import preferences
+from emgscope.model.errors import DeviceError, FileError
+from emgscope.model.scales import ISOLATION_WARNING
+from emgscope.model.stream import Block
+from emgscope.model.units import format_clock
+
+_PACE_S = 0.01
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", metavar="SOURCE", help=SOURCE_HELP)
+    add("-o", "--output", required=True, type=Path, metavar="OUT.tdms", help="a file that does not exist yet")
+    add("--seconds", type=positive, metavar="N", help="stop after this much signal; without it, on Ctrl+C")
+    add("--wait", type=positive, default=30.0, metavar="S",
+        help="with --seconds, give up on a device that is silent or unplugged for this long (default: 30)")  # fmt: skip
+    declare_source_options(parser, devices=True)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    source, path = source_from(arguments, arguments.source), arguments.output
+    if path.suffix.lower() != ".tdms":
+        raise WrongCall(
+            f"Recordings are TDMS files. End the name with .tdms, and export '{path.name}' from that."
+        )
+    if path.exists():
+        raise FileError(f"{path} exists already, and a recording is never overwritten. Choose another name.")
+    device: Device
+    if source.is_device:
+        device, settings, wanted = sources.make_device(source), source.settings_for(), math.inf
+        _caution(source.address)
+    else:
+        recording = sources.load_recording(source)
+        device, settings, wanted = (
+            ReplayDevice(recording, math.inf),
+            source.settings_for(recording),
+            recording.length,
+        )
+    with _stop_on_signal() as stop, contextlib.closing(Link(device, stop)) as link:
+        info = link.open()
+        calibrations = sources.load_reference(source, info)
+        if arguments.seconds:
+            wanted = min(wanted, max(round(arguments.seconds * info.rate), 1))
+        with contextlib.closing(Recorder(path, info, settings)) as recorder:
+            if calibrations:
+                recorder.set_calibrations(calibrations)
+            warn(info.warnings)
+            say(f"Recording {info.title} at {info.rate:.7g} Hz to {path}. Ctrl+C stops.")
+            _record(link, recorder, wanted, arguments.wait if arguments.seconds else math.inf, stop)
+    if recorder.fault:
+        raise FileError(f"{recorder.fault} What came before is kept in the file.")
+    warn([link.rate_warning] if source.is_device and link.rate_disagrees else [])
+    say(f"Saved {recorder.duration_s:.6g} s, with {link.lost} samples lost, as {path}")
+    return 0
+
+
+def _caution(address: str) -> None:
+    if registry.driver_for(address).hardware:
+        if not preferences.recall("safety").get("isolation_understood"):
+            warn([ISOLATION_WARNING])
+        kept = {
+            name: value
+            for name, value in sources.remembered_options(address).items()
+            if value not in (None, [])
+        }
+        if kept:
+            say("Remembered for this device: " + ", ".join(f"{name}={value}" for name, value in kept.items()))
+
+
+@contextlib.contextmanager
+def _stop_on_signal() -> Iterator[threading.Event]:
+    stop = threading.Event()
+    before = {
+        ending: signal.signal(ending, lambda *_: stop.set()) for ending in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield stop
+    finally:
+        for ending, handler in before.items():
+            signal.signal(ending, handler)
+
+
+def _record(link: Link, recorder: Recorder, wanted: float, patience_s: float, stop: threading.Event) -> None:
+    state, last_data = link.state, time.monotonic()
+    with StatusLine() as status:
+        try:
+            while recorder.length < wanted and not stop.is_set() and not recorder.fault:
+                block = link.read()
+                _keep(block, recorder, wanted)
+                if block.notice or link.state is not state:
+                    state = link.state
+                    status.clear()
+                    warn(
+                        [
+                            block.notice
+                            or ("Data arrives again." if state is LinkState.RUNNING else f"{state}.")
+                        ]
+                    )
+                last_data = time.monotonic() if block.samples.shape[1] else last_data
+                if time.monotonic() - last_data > patience_s:
+                    raise DeviceError(
+                        f"No data came from {link.info.name} for {patience_s:g} s. Check its power and its cable. "
+                        f"The first {recorder.duration_s:.6g} s are kept in {recorder.path}."
+                    )
+                status.show(f"REC {format_clock(recorder.duration_s)}  {link.lost} lost  {state}")
+                if block.samples.shape[1] < 0.2 * link.info.rate:
+                    time.sleep(_PACE_S)
+        finally:
+            _keep(link.last_markers(), recorder, wanted)
+
+
+def _keep(block: Block, recorder: Recorder, wanted: float) -> None:
+    markers = [
+        dataclasses.replace(marker, time_s=marker.time_s + recorder.duration_s) for marker in block.markers
+    ]
+    recorder.write(block.samples[:, : int(min(wanted - recorder.length, block.samples.shape[1]))])
+    recorder.mark(marker for marker in markers if marker.time_s <= recorder.duration_s)

@@ -1,0 +1,1 @@
+"""Features, contractions, fatigue, movement and torque, live and on a recording."""

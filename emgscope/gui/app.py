@@ -1,0 +1,44 @@
+"""Runs the window until it is closed."""
+
+import gc
+import signal
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QApplication
+
+from emgscope.engine.sources import Source
+from emgscope.gui.faults import catch_unexpected_errors, start_log
+from emgscope.gui.window import MainWindow
+from emgscope.model.settings import Settings
+
+
+def run(app: QApplication, source: Source | None, settings: Settings | None = None) -> int:
+    start_log()
+    window = MainWindow()
+    catch_unexpected_errors(window.bench)
+    if settings:
+        window.bench.apply(settings)
+    window.begin()
+    window.recording.offer_unfinished()
+    collect_garbage_on_gui_thread(window)
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, lambda *_: QTimer.singleShot(0, window.close))
+    app.aboutToQuit.connect(window.bench.shut_down)
+    if source:
+        # The window paints first, because the filters take a second to import.
+        app.processEvents()
+        window.opener.open(source)
+    return app.exec()
+
+
+def collect_garbage_on_gui_thread(window: MainWindow) -> None:
+    """Left alone, the collector may finalise a Qt object on the acquisition thread, which crashes."""
+    gc.disable()
+    gc.freeze()
+
+    def collect() -> None:
+        due = [count > threshold for count, threshold in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+        if due[0]:
+            gc.collect(2 if all(due) else 1 if due[1] else 0)
+
+    window.bench.slow_tick.connect(collect)

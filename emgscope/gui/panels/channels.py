@@ -1,0 +1,169 @@
+"""The list of channels: name, colour, whether shown, and signal quality."""
+
+import dataclasses
+import math
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor
+from PyQt6.QtWidgets import QColorDialog, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+
+from emgscope.dsp.quality import Quality, Severity
+from emgscope.engine.quality_watch import QualityWatch
+from emgscope.gui.theme import swatch
+from emgscope.gui.widgets import as_tooltip, button, column, label, named, present, row, say, scaled_font
+from emgscope.gui.workbench import Workbench
+from emgscope.model.stages import Filter, Notch
+from emgscope.model.stream import Channel
+from emgscope.model.units import format_quantity
+
+_SLOW_TICKS_A_LOOK = 4
+_TONES = {Severity.GOOD: "good", Severity.DOUBTFUL: "warning", Severity.BAD: "danger"}
+
+
+def quality_text(quality: Quality, channel: Channel) -> str:
+    lines = [f"{finding.name}. {finding.advice}" for finding in quality.findings]
+    if math.isfinite(quality.signal_to_noise_db):
+        rest = format_quantity(quality.rest_noise, channel.unit, 2)
+        lines.append(f"Rest noise {rest}; signal {quality.signal_to_noise_db:.0f} dB above.")
+    return "\n".join(lines)
+
+
+class ChannelsPanel(QWidget):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._watch: QualityWatch | None = None
+        self.qualities: dict[int, Quality] = {}
+        self._looked_at: object = None
+        self._ticks = 0
+        self.list = named(QTreeWidget(), "Channels", "Tick to show; double-click or F2 to rename")
+        self.list.setColumnCount(2)
+        self.list.setHeaderHidden(True)
+        self.list.setRootIsDecorated(False)
+        self.list.setUniformRowHeights(True)
+        self.list.setMinimumHeight(4 * self.fontMetrics().height())
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.list.header().resizeSection(1, self.fontMetrics().horizontalAdvance("Movement") + 28)
+        self.list.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
+        self.advice = named(label(wrap=True), "Signal quality")
+        self.advice.setFont(scaled_font(self.font(), 0.9))
+        self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.notch = button(
+            "Remove hum", "Add a notch. It removes some muscle signal too.", self._add_notch, True
+        )
+        rename = button("Rename", "Give the selected channel another name (F2)", self._start_renaming)
+        rename.setShortcut("F2")
+        self._buttons = [
+            rename,
+            button("Colour…", "Choose the selected channel's colour", self._choose_colour),
+        ]
+        self.setLayout(column(self.list, self.advice, self.notch, row(*self._buttons), spacing=4))
+        self.layout().setContentsMargins(6, 0, 0, 4)
+        self.list.itemChanged.connect(self._take_edit)
+        self.list.itemDoubleClicked.connect(self._start_renaming)
+        self.list.currentItemChanged.connect(
+            lambda item: item and bench.select(self.list.indexOfTopLevelItem(item))
+        )
+        bench.session_changed.connect(self._start_over)
+        bench.channels_changed.connect(self._show)
+        bench.slow_tick.connect(self._look)
+        self._start_over()
+
+    def _start_over(self) -> None:
+        session = self._bench.session
+        self._watch, self.qualities = QualityWatch(session) if session else None, {}
+        self.list.blockSignals(True)
+        self.list.clear()
+        for _ in session.info.channels if session else ():
+            item = QTreeWidgetItem(self.list)
+            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        for each in self._buttons:
+            each.setEnabled(session is not None)
+        self._show()
+
+    def _show(self) -> None:
+        bench = self._bench
+        self.list.blockSignals(True)
+        for number, channel in enumerate(bench.session.info.channels if bench.session else ()):
+            item = self.list.topLevelItem(number)
+            item.setText(0, channel.name)
+            item.setToolTip(0, as_tooltip(f"{channel.name} ({channel.unit or 'unit unknown'})"))
+            item.setIcon(0, swatch(bench.colour(number)))
+            item.setCheckState(
+                0, Qt.CheckState.Unchecked if number in bench.hidden else Qt.CheckState.Checked
+            )
+            item.setText(1, "" if channel.is_emg else channel.kind.capitalize())
+            item.setForeground(1, QColor(bench.theme.muted))
+        self.list.setCurrentItem(self.list.topLevelItem(bench.selected))
+        self.list.blockSignals(False)
+        self._show_qualities()
+
+    def _look(self) -> None:
+        session, self._ticks = self._bench.session, self._ticks + 1
+        if not (session and self._watch) or (
+            session.flowing and self._ticks % _SLOW_TICKS_A_LOOK and self.qualities
+        ):
+            return
+        looked_at = (session.position, session.traces)
+        if looked_at != self._looked_at:
+            self._looked_at = looked_at
+            if found := self._watch.look(session.position):
+                self.qualities = dict(zip(session.info.emg_rows, found, strict=True))
+                self._show_qualities()
+
+    def _show_qualities(self) -> None:
+        session, theme = self._bench.session, self._bench.theme
+        self.list.blockSignals(True)
+        for number, quality in self.qualities.items():
+            item = self.list.topLevelItem(number)
+            text = quality.findings[0].word if quality.findings else "Good"
+            if text != item.text(1):
+                item.setText(1, text)
+                item.setIcon(1, swatch(getattr(theme, _TONES[quality.severity]), dot=True))
+                item.setToolTip(1, as_tooltip("\n".join(finding.advice for finding in quality.findings)))
+        self.list.blockSignals(False)
+        chosen = self.qualities.get(self._bench.selected)
+        text = quality_text(chosen, session.info.channels[self._bench.selected]) if chosen and session else ""
+        say(self.advice, text, _TONES[chosen.severity] if chosen and chosen.findings else "muted")
+        self._hum_hz = next((q.hum_hz for q in self.qualities.values() if q.hum_hz), None)
+        self.notch.setText(f"Switch on the {self._hum_hz or 50:g} Hz notch")
+        self.notch.setVisible(self._hum_hz is not None and not self._notches(enabled=True))
+
+    def _notches(self, enabled: bool) -> list[int]:
+        stages = enumerate(self._bench.settings.stages)
+        return [
+            n
+            for n, s in stages
+            if isinstance(s, Notch) and (s.frequency_hz, s.enabled) == (self._hum_hz, enabled)
+        ]
+
+    def _add_notch(self) -> None:
+        stages = list(self._bench.settings.stages)
+        if bypassed := self._notches(enabled=False):
+            stages[bypassed[0]] = dataclasses.replace(stages[bypassed[0]], enabled=True)
+        elif self._hum_hz:
+            after_filters = next(
+                (n for n, stage in enumerate(stages) if not isinstance(stage, Filter)), len(stages)
+            )
+            stages.insert(after_filters, Notch(self._hum_hz))
+        with self._bench.reporting():
+            self._bench.change(stages=tuple(stages))
+        self.notch.hide()
+
+    def _start_renaming(self) -> None:
+        if item := self.list.currentItem():
+            self.list.editItem(item, 0)
+
+    def _take_edit(self, item: QTreeWidgetItem) -> None:
+        bench, number = self._bench, self.list.indexOfTopLevelItem(item)
+        if item.text(0) != bench.session.info.channels[number].name:
+            bench.rename(number, item.text(0))
+        else:
+            bench.set_hidden(number, item.checkState(0) is Qt.CheckState.Unchecked)
+
+    def _choose_colour(self) -> None:
+        number = self._bench.selected
+        dialog = QColorDialog(QColor(self._bench.colour(number)), self)
+        dialog.colorSelected.connect(lambda colour: self._bench.recolour(number, colour.name()))
+        present(dialog)

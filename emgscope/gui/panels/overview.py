@@ -1,0 +1,113 @@
+"""A strip that shows the whole recording, and where in it the traces are."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PyQt6.QtCore import QLineF, QRectF, Qt
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
+from PyQt6.QtWidgets import QSizePolicy, QWidget
+
+from emgscope.engine.pipeline import Signal
+from emgscope.gui.scope.columns import column_ranges
+from emgscope.gui.scope.view import TimeView
+from emgscope.gui.theme import translucent
+from emgscope.gui.widgets import named
+from emgscope.gui.workbench import Workbench
+from emgscope.model.stream import MarkerKind
+
+_MOST_CHANNELS = 4
+
+
+class Overview(QWidget):
+    def __init__(self, bench: Workbench, view: TimeView, seek: Callable[[float], None]) -> None:
+        super().__init__()
+        self._bench, self._view, self._seek = bench, view, seek
+        self._picture = QPixmap()
+        self._pictured: object = None
+        self._shown: object = None
+        named(self, "Overview", "The envelope of the whole recording. Click or drag to go there.")
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(2 * self.fontMetrics().height() + 4)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        bench.tick.connect(self._follow)
+        view.mode_changed.connect(self._follow)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if self._bench.replay:
+            self._seek(event.position().x() / self.width() * self._bench.replay.recording.length)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        self.mousePressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if self._bench.replay and event.angleDelta().y():
+            self._view.zoom(-event.angleDelta().y() / 240)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        if not self._bench.replay:
+            return
+        theme, (left, right, playhead) = self._bench.theme, self._places()
+        if self._contents() != self._pictured:
+            self._pictured = self._contents()
+            self._paint_picture()
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            window = QRectF(left, 0, max(right - left, 2), self.height() - 1)
+            painter.fillRect(window, translucent(theme.text, 0.12))
+            painter.setPen(QColor(theme.muted))
+            painter.drawRect(window)
+            painter.fillRect(
+                QRectF(min(playhead - 1, self.width() - 2), 0, 2, self.height()), QColor(theme.accent)
+            )
+
+    def _places(self) -> list[int]:
+        replay, view = self._bench.replay, self._view
+        assert replay
+        return [
+            round(max(at, 0) / replay.recording.length * self.width())
+            for at in (view.left, view.right, replay.position)
+        ]
+
+    def _contents(self) -> object:
+        bench, traces = self._bench, self._view.traces
+        colours = [bench.colour(row) for _, row in bench.shown_emg[:_MOST_CHANNELS]]
+        return (
+            traces,
+            traces.revision,
+            self.size(),
+            bench.theme.name,
+            bench.hidden,
+            colours,
+            id(bench.session.markers),
+        )
+
+    def _follow(self) -> None:
+        if self._bench.replay and (shown := (self._places(), self._contents())) != self._shown:
+            self._shown = shown
+            self.update()
+
+    def _paint_picture(self) -> None:
+        bench, replay, ratio = self._bench, self._bench.replay, self.devicePixelRatioF()
+        assert replay
+        self._picture = QPixmap(self.size() * ratio)
+        self._picture.fill(QColor(bench.theme.plot))
+        width, height = self._picture.width(), self._picture.height()
+        with QPainter(self._picture) as painter:
+            if replay.traces.surveyed:
+                _, tops = column_ranges(
+                    replay.traces, Signal.ENVELOPE, 0, width, replay.recording.length / width
+                )
+                for index, row in reversed(bench.shown_emg[:_MOST_CHANNELS]):
+                    rise = np.nan_to_num(tops[index] / np.fmax.reduce(tops[index], initial=1e-30)) * (
+                        height - 3
+                    )
+                    painter.setPen(translucent(bench.colour(row), 0.7))
+                    painter.drawLines(
+                        [QLineF(x, height, x, height - max(y, 0)) for x, y in enumerate(rise.tolist())]
+                    )
+            for marker in replay.markers[:: len(replay.markers) // width + 1]:
+                x = marker.time_s / replay.recording.duration_s * width
+                colour = bench.theme.danger if marker.kind is MarkerKind.GAP else bench.theme.text
+                painter.fillRect(QRectF(x, 0, ratio, height / 4), QColor(colour))
+        self._picture.setDevicePixelRatio(ratio)

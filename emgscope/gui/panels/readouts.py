@@ -1,0 +1,95 @@
+"""Numbers for the span between the cursors, or for the newest moment."""
+
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtWidgets import QWidget
+
+from emgscope.gui.measurer import Measurer
+from emgscope.gui.scope.view import TimeView
+from emgscope.gui.widgets import ShortenedLabel, column, named, scaled_font, scrolling
+from emgscope.gui.workbench import Workbench
+from emgscope.model.stream import InputKind
+from emgscope.model.units import format_quantity, format_seconds, volts_per_unit
+
+_HEADINGS = ("Filtered", "RMS", "Peak", "Mean", "Median")
+_WIDTHS = (0.24, 0.195, 0.195, 0.185, 0.185)
+
+
+class _Figures(QWidget):
+    """Painted by hand, because a table widget that changes several times a second costs more than the traces."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.rows: list[tuple[str, list[str]]] = []
+        self._pitch = self.fontMetrics().height() + 4
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 39)
+        named(
+            self,
+            "Readouts",
+            "RMS, highest absolute value, and mean and median frequency of the filtered signal",
+        )
+
+    def show_rows(self, rows: list[tuple[str, list[str]]]) -> None:
+        if rows != self.rows:
+            self.rows = rows
+            self.setMinimumHeight(self._pitch * (len(rows) + 1) + 4)
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        theme = self._bench.theme
+        with QPainter(self) as painter:
+            painter.fillRect(event.rect(), QColor(theme.plot))
+            painter.setFont(scaled_font(self.font(), 0.95))
+            for number, (colour, cells) in enumerate([(theme.muted, list(_HEADINGS)), *self.rows]):
+                left, top = 6.0, 2 + number * self._pitch
+                if event.rect().top() - self._pitch <= top <= event.rect().bottom():
+                    for position, (text, share) in enumerate(zip(cells, _WIDTHS, strict=True)):
+                        width = share * (self.width() - 12)
+                        painter.setPen(QColor(theme.text if position and number else colour))
+                        side = Qt.AlignmentFlag.AlignRight if position else Qt.AlignmentFlag.AlignLeft
+                        text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(width))
+                        painter.drawText(
+                            QRectF(left, top, width, self._pitch), side | Qt.AlignmentFlag.AlignVCenter, text
+                        )
+                        left += width
+
+
+class ReadoutsPanel(QWidget):
+    def __init__(self, bench: Workbench, measurer: Measurer, view: TimeView) -> None:
+        super().__init__()
+        self._bench, self._measurer, self._view = bench, measurer, view
+        self.span, self.figures = ShortenedLabel(), _Figures(bench)
+        self.setLayout(column(self.span, scrolling(self.figures), spacing=4))
+        self.layout().setContentsMargins(0, 4, 0, 0)
+        for change in (measurer.measured, bench.channels_changed, bench.settings_changed):
+            change.connect(self._show)
+        view.mode_changed.connect(self._show_span)
+
+    def _show_span(self) -> None:
+        view = self._view
+        if not view.cursors:
+            self.span.setText(f"Over {self._bench.settings.spectrum.window_ms:g} ms; use cursors for a span")
+            return
+        a, b = ((index - view.zero) / view.rate for index in view.cursors)
+        decimals = 3 if view.span_s > 0.5 else 5
+        self.span.setText(
+            f"Δt {format_seconds(abs(b - a), 4)}    A {a:.{decimals}f} s    B {b:.{decimals}f} s"
+        )
+
+    def _show(self) -> None:
+        bench, found, rows = self._bench, self._measurer.latest, []
+        self._show_span()
+        for index, row in bench.shown_emg if found else ():
+            assert bench.session and found
+            channel = bench.session.info.channels[row]
+            # A long unit would crowd the number out; the traces' scales name it.
+            unit = channel.unit if volts_per_unit(channel.unit) or len(channel.unit) < 3 else ""
+            amplitudes = [format_quantity(values[index], unit) for values in (found.rms, found.peak)]
+            hertz = [
+                format_quantity(values[index], "Hz")
+                for values in (found.figures.mean_hz, found.figures.median_hz)
+            ]
+            has_spectrum = bench.session.plan.input_kind is not InputKind.ENVELOPE
+            rows.append((bench.colour(row), [channel.name, *amplitudes, *(hertz if has_spectrum else "––")]))
+        self.figures.show_rows(rows)

@@ -1,0 +1,56 @@
+"""The state of the source and of the recording, along the window's bottom edge."""
+
+from PyQt6.QtWidgets import QStatusBar
+
+from emgscope.engine.link import LinkState
+from emgscope.engine.live_session import LiveSession
+from emgscope.gui.widgets import ShortenedLabel, label, say, set_tone
+from emgscope.gui.workbench import Workbench
+from emgscope.model.units import format_clock
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.state, self.rate, self.lost, self.recording = label(), label(), label(), label()
+        self.source, self.path = ShortenedLabel(), ShortenedLabel()
+        self.setSizeGripEnabled(False)
+        for part in (self.state, self.source, self.rate, self.lost):
+            part.setIndent(6)
+            self.addWidget(part)
+        self.addPermanentWidget(self.recording)
+        self.addPermanentWidget(self.path)
+        self.source.setIndent(0)
+        set_tone(self.source, "muted")
+        bench.slow_tick.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        session, live = self._bench.session, self._bench.live
+        self.source.setText(session.info.title if session else "")
+        if live:
+            self._show_link(live)
+        else:
+            say(self.state, ("Playing" if session.flowing else "Paused") if session else "Not connected")
+            say(self.rate, f"{session.info.rate:.7g} Hz" if session else "", "muted")
+            self.lost.hide()
+        recorder = live.recorder if live else None
+        if recorder:
+            say(self.recording, f"● REC {format_clock(recorder.duration_s)}", "danger")
+        else:
+            say(self.recording, "Last recording:" if self._bench.last_recording else "", "muted")
+        self.path.setText(str(self._bench.last_recording or ""))
+
+    def _show_link(self, live: LiveSession) -> None:
+        link = live.link
+        if live.ended:
+            say(self.state, "Stopped", "danger")
+        else:
+            say(
+                self.state,
+                *(("Live", "good") if link.state is LinkState.RUNNING else (link.state.value, "danger")),
+            )
+        measured = f", {link.measured_rate:.1f} Hz measured" if link.measured_rate else ""
+        say(self.rate, f"{live.info.rate:.7g} Hz{measured}", "warning" if link.rate_disagrees else "muted")
+        say(self.lost, f"{link.lost} lost", "warning" if link.lost else "muted")

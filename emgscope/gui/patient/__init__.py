@@ -1,0 +1,1 @@
+"""Calibration, the patient view, exercises, visits and reports."""

@@ -1,0 +1,1 @@
+"""The raw, filtered and envelope panels, and the oscilloscope controls that steer them."""

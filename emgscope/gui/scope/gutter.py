@@ -1,0 +1,76 @@
+"""The name and true scale beside each lane."""
+
+import math
+
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QFont, QFontMetrics, QFontMetricsF, QPainter
+
+from emgscope.gui.scope.lanes import Lane, Layout
+from emgscope.gui.theme import Theme
+from emgscope.gui.widgets import scaled_font
+from emgscope.model.units import display_unit, format_number
+
+RIGHT_MARGIN = 14
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def gutter_width(font: QFont) -> int:
+    return QFontMetrics(font).horizontalAdvance("Brachioradialis -0.00 mV") + 4
+
+
+def scale_labels(lane: Lane) -> tuple[str, str, str]:
+    """The bottom and top values, and their unit."""
+    size = max(abs(lane.low), abs(lane.high))
+    factor, unit = display_unit(size, lane.channel.unit)
+    digits = min(3 + max(math.ceil(math.log10(size / (lane.high - lane.low))), 0), 9)
+    low, high = (format_number(value * factor, digits).replace("-", "−") for value in (lane.low, lane.high))
+    return low, high, unit
+
+
+def scale_text(lane: Lane) -> str:
+    low, high, unit = scale_labels(lane)
+    return (f"±{high} {unit}" if lane.low == -lane.high else f"{low}…{high} {unit}").strip()
+
+
+def draw_gutter(painter: QPainter, layout: Layout, theme: Theme, font: QFont) -> None:
+    small = scaled_font(font, 0.88)
+    line = QFontMetricsF(small).height()
+    named_down_to = -math.inf
+    for lane in layout.lanes:
+        middle = (lane.top + lane.bottom) / 2
+        if middle - line / 2 < named_down_to:
+            continue
+        named_down_to = middle + line * 0.4
+        painter.setFont(small)
+        painter.setPen(QColor(theme.muted))
+        taken = _draw_scale(painter, lane, layout.plot.left() - 5, line)
+        painter.setFont(font if lane.height > 1.5 * line else small)
+        painter.setPen(QColor(lane.colour))
+        _draw_name(painter, lane, layout.plot.left() - 14 - taken)
+        painter.setFont(small)
+        for level, top, bottom in lane.level_strips():
+            if bottom - top >= 0.6 * line:
+                painter.setPen(QColor(theme.muted))
+                place = QRectF(layout.plot.right() + 4, (top + bottom - line) / 2, RIGHT_MARGIN, line)
+                painter.drawText(place, _LEFT, str(level))
+
+
+def _draw_scale(painter: QPainter, lane: Lane, right: float, line: float) -> float:
+    """Returns the width that the lane's name must keep clear of."""
+    low, high, unit = scale_labels(lane)
+    texts = [(f"{high} {unit}".strip(), lane.top - 2), (f"{low} {unit}".strip(), lane.bottom - line + 2)]
+    if lane.height < 1.7 * line:
+        texts = [(scale_text(lane), (lane.top + lane.bottom - line) / 2)]
+    for text, top in texts:
+        painter.drawText(QRectF(0, top, right, line), _RIGHT, text)
+    widest = max(painter.fontMetrics().horizontalAdvance(text) for text, _ in texts)
+    return 0 if lane.height > 2.8 * line else widest
+
+
+def _draw_name(painter: QPainter, lane: Lane, width: float) -> None:
+    metrics = painter.fontMetrics()
+    name = metrics.elidedText(lane.channel.name, Qt.TextElideMode.ElideMiddle, int(width))
+    painter.drawText(
+        QRectF(6, (lane.top + lane.bottom - metrics.height()) / 2, width + 2, metrics.height()), _LEFT, name
+    )

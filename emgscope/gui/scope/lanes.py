@@ -1,0 +1,67 @@
+"""Where things are in a trace panel."""
+
+import itertools
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QRect
+
+from emgscope.engine.pipeline import Signal
+from emgscope.gui.scope.view import TimeView
+from emgscope.model.stream import Channel
+
+
+@dataclass(frozen=True)
+class Lane:
+    """One channel's strip. `row` counts within the signal, and `source_row` among all the channels.
+
+    `top` and `bottom` are in the panel's pixels. `bands` are the values at which levels 1 to 5 begin.
+    """
+
+    channel: Channel
+    row: int
+    source_row: int
+    colour: str
+    top: float
+    bottom: float
+    low: float
+    high: float
+    bands: tuple[float, ...] = ()
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    def y_of(self, value: float) -> float:
+        return self.bottom - (value - self.low) / (self.high - self.low) * self.height
+
+    def clamped_y_of(self, value: float) -> float:
+        return min(max(self.y_of(value), self.top), self.bottom)
+
+    def value_at(self, y: float) -> float:
+        return self.low + (self.bottom - y) / self.height * (self.high - self.low)
+
+    def level_strips(self) -> list[tuple[int, float, float]]:
+        """Each level that shows, with its top and bottom."""
+        edges = [self.bottom, *map(self.clamped_y_of, self.bands), self.top] if self.bands else []
+        strips = enumerate(itertools.pairwise(edges))
+        return [(level, top, bottom) for level, (bottom, top) in strips if level and bottom > top]
+
+
+@dataclass(frozen=True)
+class Layout:
+    signal: Signal
+    plot: QRect
+    lanes: tuple[Lane, ...]
+    view: TimeView
+
+    def x_of(self, index: float) -> float:
+        return self.plot.left() + (index - self.view.left) / self.view.span * self.plot.width()
+
+    def index_at(self, x: float) -> float:
+        return self.view.left + (x - self.plot.left()) / self.plot.width() * self.view.span
+
+    def lane_at(self, y: float) -> Lane | None:
+        return min(self.lanes, key=lambda lane: abs((lane.top + lane.bottom) / 2 - y), default=None)
+
+    def lane_of(self, row: int) -> Lane | None:
+        return next((lane for lane in self.lanes if lane.row == row), None)

@@ -1,0 +1,148 @@
+"""What is drawn over the traces: markers, the playhead, cursors and the trigger level."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen
+
+from emgscope.gui.scope.lanes import Layout
+from emgscope.gui.theme import translucent
+from emgscope.gui.workbench import Workbench
+from emgscope.model.stream import Marker, MarkerKind
+
+GRAB_PIXELS = 6
+_MOST_MARKERS_DRAWN = 300
+
+
+@dataclass(frozen=True)
+class Handle:
+    """Something that can be dragged."""
+
+    shape: Qt.CursorShape
+    move: Callable[[QPointF], object]
+
+
+class Overlay:
+    """`paint` runs for every panel in every frame, clipped to the plot. `labelled` is true in the top panel."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self.bench = bench
+
+    def paint(self, painter: QPainter, layout: Layout, labelled: bool) -> None:
+        raise NotImplementedError
+
+    def handle_at(self, position: QPointF, layout: Layout) -> Handle | None:
+        return None
+
+
+def draw_upright(painter: QPainter, layout: Layout, x: float, pen: QPen) -> None:
+    painter.setPen(pen)
+    painter.drawLine(QLineF(x, layout.plot.top(), x, layout.plot.bottom() + 1))
+
+
+def draw_tag(painter: QPainter, corner: QPointF, text: str, colour: str, ink: str) -> float:
+    """A label on a coloured ground. Returns its right edge."""
+    metrics = painter.fontMetrics()
+    text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, 170)
+    box = QRectF(corner.x(), corner.y(), metrics.horizontalAdvance(text) + 8, metrics.height())
+    painter.fillRect(box, QColor(colour))
+    painter.setPen(QColor(ink))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    return box.right()
+
+
+class MarkerOverlay(Overlay):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._markers: tuple[Marker, ...] = ()
+        self._spans = np.empty((2, 0))
+
+    def paint(self, painter: QPainter, layout: Layout, labelled: bool) -> None:
+        theme, view, plot = self.bench.theme, layout.view, layout.plot
+        free_from = 0.0
+        for marker in self._between(view.left / view.rate, view.right / view.rate):
+            colour = theme.danger if marker.kind is MarkerKind.GAP else theme.muted
+            x = max(layout.x_of(marker.time_s * view.rate), plot.left() - 1)
+            if marker.duration_s:
+                end = min(layout.x_of((marker.time_s + marker.duration_s) * view.rate), plot.right() + 1)
+                painter.fillRect(QRectF(x, plot.top(), end - x, plot.height()), translucent(colour, 0.14))
+            draw_upright(painter, layout, x, QPen(QColor(colour)))
+            if labelled and x >= free_from:
+                free_from = draw_tag(painter, QPointF(x, plot.top()), marker.label, colour, theme.plot) + 2
+        if (replay := self.bench.replay) and view.held and view.left <= replay.position <= view.right:
+            draw_upright(painter, layout, layout.x_of(replay.position), QPen(QColor(theme.accent)))
+
+    def _between(self, start_s: float, stop_s: float) -> list[Marker]:
+        markers = self.bench.session.markers if self.bench.session else ()
+        if not markers:
+            return []
+        if markers is not self._markers:
+            self._markers = markers
+            self._spans = np.array([(m.time_s, m.time_s + m.duration_s) for m in markers]).T
+        inside = np.flatnonzero((self._spans[1] >= start_s) & (self._spans[0] <= stop_s))
+        return [markers[index] for index in inside[:: len(inside) // _MOST_MARKERS_DRAWN + 1]]
+
+
+class CursorOverlay(Overlay):
+    def paint(self, painter: QPainter, layout: Layout, labelled: bool) -> None:
+        if not layout.view.cursors:
+            return
+        theme, plot = self.bench.theme, layout.plot
+        xs = [min(max(layout.x_of(index), -100.0), plot.right() + 100.0) for index in layout.view.cursors]
+        painter.fillRect(
+            QRectF(xs[0], plot.top(), xs[1] - xs[0], plot.height()), translucent(theme.text, 0.06)
+        )
+        for name, x in zip("AB", xs, strict=True):
+            draw_upright(painter, layout, x, QPen(QColor(theme.text), 1, Qt.PenStyle.DashLine))
+            if labelled:
+                draw_tag(painter, QPointF(x, plot.top()), name, theme.text, theme.plot)
+
+    def handle_at(self, position: QPointF, layout: Layout) -> Handle | None:
+        view = layout.view
+        near = [
+            n for n, at in enumerate(view.cursors or ()) if abs(layout.x_of(at) - position.x()) <= GRAB_PIXELS
+        ]
+
+        def move(to: QPointF) -> None:
+            if view.cursors:
+                index = min(max(layout.index_at(to.x()), view.left), view.right)
+                view.set_cursors((view.cursors[0], index) if near[-1] else (index, view.cursors[1]))
+
+        return Handle(Qt.CursorShape.SplitHCursor, move) if near else None
+
+
+class TriggerOverlay(Overlay):
+    def paint(self, painter: QPainter, layout: Layout, labelled: bool) -> None:
+        trigger, theme = layout.view.trigger, self.bench.theme
+        if not trigger:
+            return
+        pen = QPen(QColor(theme.warning), 1, Qt.PenStyle.DashLine)
+        if trigger.shown is not None and layout.view.left <= trigger.shown <= layout.view.right:
+            draw_upright(painter, layout, layout.x_of(trigger.shown), pen)
+        if (y := self._level_y(layout)) is not None:
+            painter.setPen(pen)
+            painter.drawLine(QLineF(layout.plot.left(), y, layout.plot.right(), y))
+            corner = QPointF(layout.plot.left(), y - painter.fontMetrics().height() / 2)
+            draw_tag(painter, corner, "T", theme.warning, theme.plot)
+
+    def handle_at(self, position: QPointF, layout: Layout) -> Handle | None:
+        view, y = layout.view, self._level_y(layout)
+        lane = layout.lane_of(view.trigger_settings.row)
+        if y is None or lane is None or abs(y - position.y()) > GRAB_PIXELS:
+            return None
+
+        def move(to: QPointF) -> None:
+            level = min(max(lane.value_at(to.y()), lane.low), lane.high)
+            view.set_trigger(dataclasses.replace(view.trigger_settings, level=level))
+
+        return Handle(Qt.CursorShape.SplitVCursor, move)
+
+    def _level_y(self, layout: Layout) -> float | None:
+        settings = layout.view.trigger_settings
+        lane = (
+            layout.lane_of(settings.row) if layout.view.trigger and settings.signal is layout.signal else None
+        )
+        return lane.clamped_y_of(settings.level) if lane else None

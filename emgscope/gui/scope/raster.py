@@ -1,0 +1,130 @@
+"""Draws traces into an image that is used as a ring, so that a frame costs only its new columns."""
+
+import math
+from typing import Any
+
+import numpy as np
+from PyQt6 import sip
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QColor, QImage, QPainter
+
+from emgscope.engine.pipeline import Signal
+from emgscope.engine.traces import Traces
+from emgscope.gui.scope.columns import column_ranges
+from emgscope.gui.scope.lanes import Layout
+from emgscope.gui.theme import Theme, mix
+from emgscope.model.arrays import Floats
+
+BAND_TINT, FILL_TINT = 0.16, 0.22
+# Heights are counted in fractions of a pixel, and the part of a pixel that the line covers sets its shade.
+_STEPS = 4
+_SHADES = _STEPS + 1
+_NOWHERE = 30_000
+
+
+def _rgb(colour: str | QColor) -> list[int]:
+    made = QColor(colour)
+    return [made.red(), made.green(), made.blue()]
+
+
+class TraceImage:
+    """Good for one layout, theme and pixel ratio. Make a new one when any of those changes."""
+
+    def __init__(self, layout: Layout, theme: Theme, ratio: float) -> None:
+        self._layout, self._ratio = layout, ratio
+        self.width, height = (
+            max(round(layout.plot.width() * ratio), 1),
+            max(round(layout.plot.height() * ratio), 1),
+        )
+        self.pixels = np.empty((height, self.width), np.uint32)
+        address: Any = sip.voidptr(self.pixels.ctypes.data)
+        self._image = QImage(address, self.width, height, 4 * self.width, QImage.Format.Format_RGB32)
+        self._drawn = (0, 0)
+        self._drawn_from: object = None
+        self._right = 0
+
+        lanes, top = layout.lanes, layout.plot.top()
+        self._rows = np.array([lane.row for lane in lanes])
+        tops, bottoms = (
+            np.array([[getattr(lane, end) - top] for lane in lanes]) * ratio for end in ("top", "bottom")
+        )
+        self._lane_of_y = np.searchsorted((bottoms[:-1, 0] + tops[1:, 0]) / 2, np.arange(height) + 0.5)
+        self._tops, self._bottoms = tops * _STEPS, bottoms * _STEPS
+        self._highs = np.array([[lane.high] for lane in lanes])
+        self._per_unit = (self._bottoms - self._tops) / (self._highs - [[lane.low] for lane in lanes])
+        self._filled = layout.signal is Signal.ENVELOPE
+        self._half_pen = _STEPS * ratio * (0.75 if self._filled else 0.5)
+        self._y = (np.arange(height)[:, None] * _STEPS).astype(np.int16)
+        self._first_shade = np.arange(height)[:, None] * 2 * _SHADES
+        self._shades = self._make_shades(theme, height)
+
+    def draw(self, painter: QPainter, traces: Traces) -> None:
+        self.update(traces)
+        plot, ratio, height = self._layout.plot, self._ratio, len(self.pixels)
+        split = self._right % self.width
+        for source, target, count in ((split, 0, self.width - split), (0, self.width - split, split)):
+            if count:
+                place = QRectF(plot.left() + target / ratio, plot.top(), count / ratio, height / ratio)
+                painter.drawImage(place, self._image, QRectF(source, 0, count, height))
+
+    def update(self, traces: Traces) -> None:
+        view = self._layout.view
+        column = view.span / self.width
+        self._right = right = math.ceil(view.right / column - 1e-6)
+        left, source = right - self.width, (traces, traces.revision, column)
+        # A column is whole once the sample after it has come, which its line may lean toward.
+        whole = min(math.floor((view.limit - 1) / column), right)
+        kept = (max(self._drawn[0], left), min(self._drawn[1], whole))
+        if source != self._drawn_from or kept[0] >= kept[1]:
+            kept = (left, left)
+        for start, stop in ((left, kept[0]), (kept[1], right)):
+            if stop > start:
+                low, high = column_ranges(traces, self._layout.signal, start, stop - start, column)
+                low[:, max(math.ceil(view.limit / column) - start, 0) :] = np.nan
+                self._put(start, self._shade(low[self._rows], high[self._rows]))
+        self._drawn, self._drawn_from = (left, whole), source
+
+    def _put(self, start: int, pixels: np.ndarray) -> None:
+        at = start % self.width
+        fitting = min(pixels.shape[1], self.width - at)
+        self.pixels[:, at : at + fitting] = pixels[:, :fitting]
+        self.pixels[:, : pixels.shape[1] - fitting] = pixels[:, fitting:]
+
+    def _shade(self, low: Floats, high: Floats) -> np.ndarray:
+        ends = self._tops + (self._highs - np.array([high, low])) * self._per_unit
+        ends = np.minimum(np.maximum(ends, self._tops), self._bottoms)
+        ends[0] -= self._half_pen - 0.5
+        ends[1] += self._half_pen + 0.5
+        ends[:, np.isnan(low)] = _NOWHERE
+        top, bottom = ends.astype(np.int16).take(self._lane_of_y, axis=1) - self._y
+        covered = np.minimum(bottom, _STEPS)
+        covered -= np.maximum(top, 0)
+        np.maximum(covered, 0, out=covered)
+        if self._filled:
+            covered += (top < 0) * np.int16(_SHADES)
+        return np.asarray(self._shades.take(self._first_shade + covered, mode="clip"))
+
+    def _make_shades(self, theme: Theme, height: int) -> np.ndarray:
+        """For each row of pixels: the colour at each cover of the line, without and with the fill."""
+        back = np.tile(np.array(_rgb(theme.plot), float), (height, 1))
+        inside = np.zeros((height, 1))
+
+        def rows(top: float, bottom: float) -> slice:
+            first = min(round((top - self._layout.plot.top()) * self._ratio), height - 1)
+            return slice(first, max(round((bottom - self._layout.plot.top()) * self._ratio), first + 1))
+
+        for number, lane in enumerate(self._layout.lanes):
+            inside[rows(lane.top, lane.bottom)] = 1
+            for level, top, bottom in lane.level_strips():
+                back[rows(top, bottom)] = _rgb(mix(theme.plot, theme.levels[level], BAND_TINT))
+                back[rows(bottom - 1, bottom)] = _rgb(mix(theme.plot, theme.levels[level], 2 * BAND_TINT))
+            if lane.low < 0 < lane.high and lane.height > 12:
+                back[rows(lane.y_of(0), lane.y_of(0))] = _rgb(theme.grid)
+            if number and lane.height > 12:
+                between = (self._layout.lanes[number - 1].bottom + lane.top) / 2
+                back[rows(between, between)] = _rgb(theme.border)
+        ink = np.array([_rgb(lane.colour) for lane in self._layout.lanes], float)[self._lane_of_y]
+        grounds = np.stack([back, back + (ink - back) * FILL_TINT * inside], axis=1)[:, :, None]
+        cover = (np.arange(_SHADES) / _STEPS)[:, None] ** 0.8
+        shades = np.rint(grounds + (ink[:, None, None] - grounds) * cover).astype(np.uint32)
+        return np.asarray(0xFF000000 | shades[..., 0] << 16 | shades[..., 1] << 8 | shades[..., 2]).ravel()

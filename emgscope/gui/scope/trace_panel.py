@@ -1,0 +1,148 @@
+"""One signal's panel: a lane to a channel."""
+
+import math
+from collections.abc import Sequence
+
+from PyQt6.QtCore import QEvent, QLineF, QRect, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PyQt6.QtWidgets import QWidget
+
+from emgscope.engine.pipeline import Signal
+from emgscope.feedback.levels import thresholds
+from emgscope.gui.scope.gutter import RIGHT_MARGIN, draw_gutter, gutter_width
+from emgscope.gui.scope.lanes import Lane, Layout
+from emgscope.gui.scope.overlays import Overlay
+from emgscope.gui.scope.raster import TraceImage
+from emgscope.gui.scope.scales import Scales
+from emgscope.gui.scope.time_axis import ticks
+from emgscope.gui.scope.vector import draw_lines, draw_sample_dots
+from emgscope.gui.scope.view import TimeView
+from emgscope.gui.theme import translucent
+from emgscope.gui.widgets import scaled_font
+from emgscope.gui.workbench import Workbench
+from emgscope.model.stream import InputKind
+
+ENVELOPE_INPUT = "The input is an envelope already, so there is {}."
+_CAPTIONS = {
+    InputKind.RAW: "",
+    InputKind.RECTIFIED: "rectified by the amplifier",
+    InputKind.ENVELOPE: "an envelope",
+}
+
+
+class TracePanel(QWidget):
+    """A plain widget and no pyqtgraph plot, because then a frame is one copy of pixels and a few lines."""
+
+    def __init__(
+        self, bench: Workbench, view: TimeView, scales: Scales, signal: Signal, overlays: Sequence[Overlay]
+    ) -> None:
+        super().__init__()
+        self._bench, self._view, self._scales, self._overlays = bench, view, scales, overlays
+        self.signal = signal
+        self.labelled = signal is Signal.RAW
+        self.lanes = Layout(signal, QRect(), (), view)
+        self.image: TraceImage | None = None
+        self.setAccessibleName(f"{signal.capitalize()} traces")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(gutter_width(self.font()) + 120, 3 * self.fontMetrics().height())
+        view.changed.connect(lambda: self.update(self.lanes.plot))
+        for change in (bench.session_changed, bench.settings_changed, bench.references_changed):
+            change.connect(self._lay_out)
+        bench.channels_changed.connect(self._lay_out)
+        scales.changed.connect(self._lay_out)
+
+    def event(self, event: QEvent | None) -> bool:
+        if event.type() == QEvent.Type.DevicePixelRatioChange:
+            self._lay_out()
+        return super().event(event)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._lay_out()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            if not self.lanes.plot.contains(event.rect()):
+                self._paint_surround(painter)
+            if self.lanes.lanes and self._bench.session:
+                painter.setClipRect(self.lanes.plot)
+                self._paint_traces(painter)
+            else:
+                painter.fillRect(self.lanes.plot, QColor(self._bench.theme.plot))
+                painter.setPen(QColor(self._bench.theme.muted))
+                painter.drawText(self.lanes.plot, Qt.AlignmentFlag.AlignCenter, self.idle_reason)
+
+    @property
+    def idle_reason(self) -> str:
+        session = self._bench.session
+        if session and self.signal is Signal.FILTERED and session.plan.input_kind is InputKind.ENVELOPE:
+            return ENVELOPE_INPUT.format("nothing to filter")
+        return "" if self.lanes.lanes else "No EMG channel is shown."
+
+    def _lay_out(self) -> None:
+        left, top = gutter_width(self.font()), self.fontMetrics().height() + 3
+        plot = QRect(left, top, max(self.width() - left - RIGHT_MARGIN, 1), max(self.height() - top, 1))
+        self.lanes, self.image = Layout(self.signal, plot, self._make_lanes(plot), self._view), None
+        self.update()
+
+    def _make_lanes(self, plot: QRect) -> tuple[Lane, ...]:
+        bench, session = self._bench, self._bench.session
+        if not session or (self.signal is Signal.FILTERED and session.plan.input_kind is InputKind.ENVELOPE):
+            return ()
+        shown = bench.shown_emg
+        if self.signal is Signal.RAW:
+            shown = [(row, row) for row in range(len(session.info.channels)) if row not in bench.hidden]
+        height = plot.height() / max(len(shown), 1)
+        margin = min(height * 0.06, 4.0)
+        lanes = []
+        for number, (row, source_row) in enumerate(shown):
+            channel, top = session.info.channels[source_row], plot.top() + number * height
+            bands: tuple[float, ...] = ()
+            if self.signal is Signal.ENVELOPE:
+                steps = thresholds(session.settings.strength, channel, session.references[row]).tolist()
+                bands = tuple(step for step in steps if math.isfinite(step))
+            place = (top + margin, top + height - margin, *self._scales.of(self.signal, row))
+            lanes.append(Lane(channel, row, source_row, bench.colour(source_row), *place, bands))
+        return tuple(lanes)
+
+    def _paint_surround(self, painter: QPainter) -> None:
+        theme, plot = self._bench.theme, self.lanes.plot
+        painter.fillRect(self.rect(), QColor(theme.window))
+        painter.setPen(QColor(theme.muted))
+        painter.setFont(scaled_font(self.font(), 1, bold=True))
+        painter.drawText(
+            QRectF(6, 0, plot.left(), plot.top()), Qt.AlignmentFlag.AlignVCenter, self.signal.upper()
+        )
+        painter.setFont(scaled_font(self.font(), 0.92))
+        caption = painter.fontMetrics().elidedText(self._caption(), Qt.TextElideMode.ElideRight, plot.width())
+        painter.drawText(
+            QRectF(plot.left(), 0, plot.width(), plot.top()), Qt.AlignmentFlag.AlignVCenter, caption
+        )
+        draw_gutter(painter, self.lanes, theme, self.font())
+        painter.setFont(self.font())
+
+    def _caption(self) -> str:
+        """Names what made this signal, so that a picture of the panel alone explains itself."""
+        session = self._bench.session
+        if not session:
+            return ""
+        parts = {
+            Signal.RAW: [session.info.name, _CAPTIONS[session.plan.input_kind]],
+            Signal.FILTERED: list(map(str, session.plan.filters)) or ["No filter"],
+            Signal.ENVELOPE: [*map(str, session.plan.shapers), "shaded by level"],
+        }[self.signal]
+        return "  ·  ".join(filter(None, ["Simulated data" * session.info.simulated, *parts]))
+
+    def _paint_traces(self, painter: QPainter) -> None:
+        layout, theme = self.lanes, self._bench.theme
+        if self._bench.drawing_vectors:
+            draw_lines(painter, layout, theme)
+        else:
+            self.image = self.image or TraceImage(layout, theme, self.devicePixelRatioF())
+            self.image.draw(painter, self._view.traces)
+        left, top, bottom = layout.plot.left(), layout.plot.top(), layout.plot.bottom()
+        painter.setPen(translucent(theme.muted, 0.13))
+        for _, x in ticks(self._view, layout.plot.width()):
+            painter.drawLine(QLineF(left + round(x), top, left + round(x), bottom))
+        draw_sample_dots(painter, layout)
+        for overlay in self._overlays:
+            overlay.paint(painter, layout, self.labelled)

@@ -1,0 +1,70 @@
+"""Draws traces as lines, for SVG and PDF, and marks single samples when they are far enough apart."""
+
+import math
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from emgscope.dsp.runs import true_spans
+from emgscope.gui.scope.columns import column_ranges
+from emgscope.gui.scope.lanes import Lane, Layout
+from emgscope.gui.scope.raster import BAND_TINT
+from emgscope.gui.theme import Theme, mix
+from emgscope.model.arrays import Floats
+
+_COLUMNS_A_PIXEL = 2
+_PIXELS_FOR_DOTS = 7
+
+
+def draw_lines(painter: QPainter, layout: Layout, theme: Theme) -> None:
+    plot = QRectF(layout.plot)
+    painter.fillRect(plot, QColor(theme.plot))
+    indexes, values = _points(layout)
+    for number, lane in enumerate(layout.lanes):
+        for level, top, bottom in lane.level_strips():
+            strip = QRectF(plot.left(), top, plot.width(), bottom - top)
+            painter.fillRect(strip, mix(theme.plot, theme.levels[level], BAND_TINT))
+        if number:
+            between = (layout.lanes[number - 1].bottom + lane.top) / 2
+            painter.setPen(QPen(QColor(theme.border), 0.5))
+            painter.drawLine(QPointF(plot.left(), between), QPointF(plot.right(), between))
+        pen = QPen(QColor(lane.colour), 0.7)
+        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+        painter.setPen(pen)
+        for start, stop in true_spans(np.isfinite(values[lane.row])):
+            painter.drawPolyline(_polygon(layout, lane, indexes[start:stop], values[lane.row, start:stop]))
+
+
+def draw_sample_dots(painter: QPainter, layout: Layout) -> None:
+    if layout.plot.width() < _PIXELS_FOR_DOTS * layout.view.span:
+        return
+    indexes, values = _points(layout)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for lane in layout.lanes:
+        if lane.height > 12:
+            painter.setPen(QPen(QColor(lane.colour), 4, cap=Qt.PenCapStyle.RoundCap))
+            there = np.isfinite(values[lane.row])
+            painter.drawPoints(_polygon(layout, lane, indexes[there], values[lane.row, there]))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def _points(layout: Layout) -> tuple[Floats, Floats]:
+    """The samples on screen or, where they are too many, the lowest and highest of each narrow column."""
+    view, count = layout.view, layout.plot.width() * _COLUMNS_A_PIXEL
+    start, stop = view.visible()
+    if stop - start <= 2 * count:
+        stop = max(stop, start)
+        return np.arange(start, stop, dtype=float), view.traces.read(layout.signal, start, stop)
+    width = view.span / count
+    first = math.ceil(start / width)
+    count = max(math.ceil(stop / width) - first, 1)
+    low, high = column_ranges(view.traces, layout.signal, first, count, width)
+    return np.repeat(np.arange(first, first + count) * width, 2), np.stack([low, high], axis=2).reshape(
+        len(low), -1
+    )
+
+
+def _polygon(layout: Layout, lane: Lane, indexes: Floats, values: Floats) -> QPolygonF:
+    pairs = zip(indexes.tolist(), values.tolist(), strict=True)
+    return QPolygonF([QPointF(layout.x_of(index), lane.clamped_y_of(value)) for index, value in pairs])

@@ -1,0 +1,135 @@
+"""A main window with docks that are built on demand, and a layout that is remembered."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import QByteArray, Qt
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QDockWidget, QMainWindow, QWidget
+
+from emgscope.files import preferences
+from emgscope.gui.theme import icon
+from emgscope.gui.widgets import holding, label, row, tool_button
+from emgscope.gui.workbench import Workbench
+
+LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
+_LAYOUT_VERSION = 1
+
+
+class Dock(QDockWidget):
+    """Its panel is made when it is first shown."""
+
+    def __init__(self, name: str, title: str, make: Callable[[], QWidget], bench: Workbench) -> None:
+        super().__init__(title)
+        self.setObjectName(name)
+        self._make, self._bench = make, bench
+        self._close = QAction(f"Close {title}", self)
+        self._close.triggered.connect(self.close)
+        close = tool_button(self._close)
+        close.setFixedSize(18, 18)
+        close.setStyleSheet("padding: 2px")
+        close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        heading = row(label(title.upper(), "heading"), 1, close)
+        heading.setContentsMargins(6, 2, 4, 2)
+        self.setTitleBarWidget(holding(heading))
+        self.visibilityChanged.connect(lambda visible: visible and self.panel)
+        bench.theme_changed.connect(self._follow_theme)
+        self._follow_theme()
+
+    @property
+    def panel(self) -> QWidget:
+        if self.widget() is None:
+            self.setWidget(self._make())
+        made = self.widget()
+        assert made is not None
+        return made
+
+    def _follow_theme(self) -> None:
+        self._close.setIcon(icon("close", self._bench.theme.muted))
+
+
+class Shell(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.bench = Workbench(self)
+        self.docks: dict[str, Dock] = {}
+        self._on_demand: dict[str, Qt.DockWidgetArea] = {}
+        self._default_layout = QByteArray()
+        self._parked: QByteArray | None = None
+        self.setCorner(Qt.Corner.BottomLeftCorner, LEFT)
+        self.setCorner(Qt.Corner.BottomRightCorner, RIGHT)
+        self.setDockOptions(QMainWindow.DockOption.AllowTabbedDocks | QMainWindow.DockOption.AllowNestedDocks)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+
+    def add_dock(
+        self,
+        name: str,
+        title: str,
+        make: Callable[[], QWidget],
+        area: Qt.DockWidgetArea,
+        on_demand: bool = True,
+    ) -> Dock:
+        dock = self.docks[name] = Dock(name, title, make, self.bench)
+        self.addDockWidget(area, dock)
+        if on_demand:
+            self._on_demand[name] = area
+            dock.hide()
+        else:
+            dock.setWidget(make())
+        return dock
+
+    def toggle_dock(self, name: str) -> None:
+        dock = self.docks[name]
+        if dock.isVisible() and not dock.visibleRegion().isEmpty():
+            dock.hide()
+        else:
+            self.show_dock(name)
+
+    def show_dock(self, name: str) -> None:
+        """A dock that opens on demand becomes a tab beside another, so that a small screen is not overfilled."""
+        dock, area = self.docks[name], self._on_demand.get(name)
+        if area and dock.isHidden() and not dock.isFloating() and self.dockWidgetArea(dock) == area:
+            beside = [
+                d
+                for d in self.docks.values()
+                if not d.isHidden() and not d.isFloating() and self.dockWidgetArea(d) == area
+            ]
+            if beside:
+                self.tabifyDockWidget(
+                    beside[0] if area == BOTTOM else max(beside, key=QDockWidget.height), dock
+                )
+        dock.panel.show()
+        dock.show()
+        dock.raise_()
+
+    def park_docks(self, parked: bool) -> None:
+        """Put the docks away while no source is open, and bring them back as they were."""
+        if parked and self._parked is None:
+            self._parked = self.saveState(_LAYOUT_VERSION)
+            for dock in self.docks.values():
+                dock.hide()
+        elif not parked and self._parked is not None:
+            state, self._parked = self._parked, None
+            self.restoreState(state, _LAYOUT_VERSION)
+
+    def keep_as_default_layout(self) -> None:
+        self._default_layout = self.saveState(_LAYOUT_VERSION)
+
+    def recall_layout(self) -> None:
+        """A damaged layout leaves the default one."""
+        stored = preferences.recall("layout")
+        geometry: QByteArray = QByteArray.fromHex(str(stored.get("geometry", "")).encode(errors="replace"))
+        docks: QByteArray = QByteArray.fromHex(str(stored.get("docks", "")).encode(errors="replace"))
+        self.restoreGeometry(geometry)
+        if docks and not self.restoreState(docks, _LAYOUT_VERSION):
+            self.reset_layout()
+
+    def reset_layout(self) -> None:
+        self.restoreState(self._default_layout, _LAYOUT_VERSION)
+
+    def remember_layout(self) -> None:
+        for key, state in (
+            ("geometry", self.saveGeometry()),
+            ("docks", self._parked or self.saveState(_LAYOUT_VERSION)),
+        ):
+            preferences.remember("layout", key, state.data().hex())

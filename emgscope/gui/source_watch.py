@@ -1,0 +1,72 @@
+"""Tells the user what they should know about the open source."""
+
+from PyQt6.QtWidgets import QWidget
+
+from emgscope.devices import registry
+from emgscope.engine.link import LinkState
+from emgscope.files import preferences
+from emgscope.gui.qt import Controller
+from emgscope.gui.widgets import tell
+from emgscope.gui.workbench import Workbench
+from emgscope.model.scales import ISOLATION_WARNING
+
+_STALLS = {
+    LinkState.NO_DATA: "No data. The device is connected but silent: check its power and its cable.",
+    LinkState.RECONNECTING: "The device was disconnected. Plug it back in, and emgscope carries on by itself.",
+}
+
+
+class SourceWatch(Controller):
+    def __init__(self, window: QWidget, bench: Workbench) -> None:
+        super().__init__(window)
+        self._window, self._bench = window, bench
+        self._said: dict[str, str] = {}
+        bench.session_changed.connect(self._greet)
+        bench.slow_tick.connect(self._watch)
+
+    def show_details(self) -> None:
+        session, replay = self._bench.session, self._bench.replay
+        assert session
+        info = session.info
+        facts = [
+            f"{info.rate:.7g} samples a second, {len(info.channels)} channels, {session.plan.input_kind} input"
+        ]
+        if replay:
+            facts = [
+                str(replay.recording.path),
+                f"{replay.recording.format}, {replay.recording.duration_s:.6g} s",
+                *facts,
+            ]
+        notes = [f"• {warning}" for warning in info.warnings[:25]] or [
+            "Nothing had to be guessed or repaired."
+        ]
+        tell(self._window, "About this source", "\n".join([*facts, "", *notes]))
+
+    def _greet(self) -> None:
+        bench, self._said = self._bench, {}
+        if not bench.session:
+            return
+        if warnings := bench.session.info.warnings:
+            more = (f"All {len(warnings)} notes…", self.show_details) if len(warnings) > 1 else None
+            bench.notify(warnings[0], "warning", "source-warnings", more)
+        wired = bench.live and bench.source and registry.driver_for(bench.source.address).hardware
+        if wired and not preferences.recall("safety").get("isolation_understood"):
+            understood = (
+                "I understand",
+                lambda: preferences.remember("safety", "isolation_understood", True),
+            )
+            bench.notify(ISOLATION_WARNING, "danger", "isolation", understood)
+
+    def _watch(self) -> None:
+        session, live = self._bench.session, self._bench.live
+        if session:
+            self._say(
+                "source-state", session.fault or (_STALLS.get(live.link.state, "") if live else ""), "danger"
+            )
+        if live and live.link.rate_disagrees and "source-rate" not in self._said:
+            self._say("source-rate", live.link.rate_warning, "warning")
+
+    def _say(self, key: str, text: str, tone: str) -> None:
+        if text != self._said.get(key, ""):
+            self._said[key] = text
+            self._bench.notify(text, tone, key)
