@@ -93,7 +93,7 @@ def _unit(
         job.warn(f"{title(table, time)} fits the sample rate in no usual unit of time, so it was not used.")
         return None
     units = [unit for unit in _USUAL_UNITS if 0.1 <= grid.rate / SECONDS_PER[unit] <= 1e6]
-    rates = " or ".join(f"{grid.rate / SECONDS_PER[unit]:,.7g} Hz if it is in {unit}" for unit in units)
+    rates = ", or ".join(f"{grid.rate / SECONDS_PER[unit]:,.7g} Hz if it is in {unit}" for unit in units)
     question = f"The time column of {job.name} steps by {1 / grid.rate:.4g}, and its unit is not clear"
     job.ask(Topic.TIME_UNIT, f"{question}: the rate is {rates}." if units else f"{question}.", units)
     return None

@@ -59,6 +59,13 @@ class Body:
             end -= len(part)
         return table
 
+    def is_constant(self, column: int) -> bool:
+        """Whether a text column says the same in its first and last rows and never changes, as a name does."""
+        words = self.words[column]
+        return (
+            len(words) == 1 and words[0][0] == 0 and self._last_word[column] == (self.rows - 1, words[0][1])
+        )
+
     def _keep(self, part: Floats) -> None:
         self._parts.append(part)
         self.rows += len(part)

@@ -148,7 +148,7 @@ def _fill(job: Job, header: Header, body: Body, end: int) -> None:
                 )
         elif len(words) > max(end // 5, 20):
             job.warn(f"The text in {name} changes too often to be markers and was left out.")
-        elif index >= width or meaning.is_event_name(column.name) or [row for row, _ in words] != [0]:
+        elif meaning.is_event_name(column.name) or not body.is_constant(index):
             table.notes += words
         column.ignored = column.ignored or (index < width and not np.isfinite(column.values).any())
     table.notes = list(dict.fromkeys(table.notes))
