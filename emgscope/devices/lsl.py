@@ -19,7 +19,8 @@ from emgscope.model.stream import MAX_CHANNELS, MAX_RATE, Block, StreamInfo
 __all__ = ["DRIVER", "LslDevice", "Publisher"]
 
 SEARCH_S = 5.0
-_LOOK_S = 0.5
+# Streams answer in waves, and a shorter look could miss a second one of the same name.
+_ROLL_CALL_S = 0.8
 _CONNECT_S = 3.0
 _WAIT_S = 0.05
 _MEASURE_S = 1.5
@@ -33,7 +34,7 @@ def _has_numbers(stream: Any) -> bool:
 
 def _discover() -> list[Found]:
     found = []
-    for stream in filter(_has_numbers, pylsl().resolve_streams(2 * _LOOK_S)):
+    for stream in filter(_has_numbers, pylsl().resolve_streams(_ROLL_CALL_S)):
         rate = f"{stream.nominal_srate():g} Hz" if stream.nominal_srate() else "no fixed rate"
         details = f"{stream.channel_count()} × {rate}, on {stream.hostname()}"
         found.append(Found(f"lsl:{stream.name()}", f"{stream.name()} ({details})"))
@@ -42,9 +43,10 @@ def _discover() -> list[Found]:
 
 def _find(name: str, stop: threading.Event) -> Any:
     """The one stream called `name`. With no name, the only stream of numbers."""
-    deadline = time.monotonic() + SEARCH_S
-    while not stop.is_set():
-        streams = pylsl().resolve_streams(_LOOK_S)
+    began, resolver = time.monotonic(), pylsl().ContinuousResolver()
+    wait_s = _ROLL_CALL_S
+    while not stop.wait(wait_s):
+        streams, wait_s = resolver.results(), _WAIT_S
         matching = [s for s in streams if (s.name() == name if name else _has_numbers(s))]
         if len(matching) == 1:
             return matching[0]
@@ -52,14 +54,17 @@ def _find(name: str, stop: threading.Event) -> Any:
             listed = ", ".join(sorted(f"'{s.name()}' on {s.hostname()}" for s in matching))
             remedy = "Rename or stop all but one" if name else "Name one, as in lsl:NAME"
             raise DeviceError(f"Several LSL streams fit: {listed}. {remedy}.")
-        if time.monotonic() > deadline:
-            others = f" There are: {', '.join(sorted(s.name() for s in streams))}." if streams else ""
-            wanted = f"called '{name}'" if name else "of numbers"
-            raise ConnectionLost(
-                f"No LSL stream {wanted} is found. Start the program that sends it, and check the firewall."
-                + others
-            )
+        if time.monotonic() - began > SEARCH_S:
+            raise _not_found(name, streams)
     raise Cancelled
+
+
+def _not_found(name: str, streams: list[Any]) -> ConnectionLost:
+    wanted = f"called '{name}'" if name else "of numbers"
+    others = f" There are: {', '.join(sorted(s.name() for s in streams))}." if streams else ""
+    return ConnectionLost(
+        f"No LSL stream {wanted} is found. Start the program that sends it, and check the firewall.{others}"
+    )
 
 
 class _Inlet:
@@ -141,16 +146,14 @@ class LslDevice:
         return rate, [f"The stream states no sample rate. It was measured as {rate:g} Hz; --rate sets it."]
 
     def _measure(self, inlet: _Inlet, stop: threading.Event) -> float:
-        deadline, count, arrivals = time.monotonic() + 3 * _MEASURE_S, 0, list[tuple[float, int]]()
-        while time.monotonic() < deadline and not (
-            arrivals and arrivals[-1][0] - arrivals[0][0] > _MEASURE_S
-        ):
+        deadline, stamps = time.monotonic() + 3 * _MEASURE_S, list[float]()
+        while time.monotonic() < deadline and not (stamps and stamps[-1] - stamps[0] > _MEASURE_S):
             if stop.is_set():
                 raise Cancelled
             self._backlog.append(inlet.pull())
-            if len(stamps := self._backlog[-1][1]):
-                count += len(stamps)
-                arrivals.append((float(stamps[-1]), count))
+            stamps += filter(math.isfinite, self._backlog[-1][1].tolist())
+        # Samples that were pushed together share a stamp, which belongs to the last of them.
+        arrivals = list({stamp: count for count, stamp in enumerate(stamps)}.items())
         if (rate := measure_rate(arrivals)) and rate <= MAX_RATE:
             return rate
         raise DeviceError(

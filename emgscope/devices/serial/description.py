@@ -4,9 +4,9 @@ import math
 
 from emgscope.devices.front_end import Options, Signal
 from emgscope.devices.serial.listener import Listener
-from emgscope.devices.serial.protocols.base import Column, Format, arrival_rate
+from emgscope.devices.serial.protocols.base import KIND_BY_UNIT, Column, Format, arrival_rate
 from emgscope.model.errors import DeviceError
-from emgscope.model.stream import MAX_RATE
+from emgscope.model.stream import MAX_RATE, ChannelKind
 from emgscope.model.units import volts_per_unit
 
 _MEASURE_S = 1.0
@@ -50,7 +50,8 @@ def describe_signals(found: Format, options: Options) -> tuple[list[Signal], lis
 
 def _signal(column: Column, reference: float, found: Format) -> Signal:
     if column.bits is None:
-        return Signal(column.name, volts_per_unit(column.unit), unit=column.unit)
+        kind = KIND_BY_UNIT.get(column.unit, ChannelKind.EMG)
+        return Signal(column.name, volts_per_unit(column.unit), unit=column.unit, kind=kind)
     top = 2**column.bits - 1
     step = reference / (top if found.top_count_is_reference else top + 1)
     return Signal(column.name, step, (0.0, top * step), (top + 1) / 2 * step)

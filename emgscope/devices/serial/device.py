@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -105,7 +105,7 @@ class SerialDevice:
         known = self._setup
         found = protocol.start(listener, self._options, known.format if known else None)
         if known and found.continues(known.format):
-            return known
+            return replace(known, format=found)
         rate, rate_warnings = choose_rate(found, listener, self._options)
         signals, signal_warnings = describe_signals(found, self._options)
         front_end = FrontEnd(signals, rate, self._options, found.gain)
@@ -132,7 +132,7 @@ class _Reader:
             return self._concatenate([self._decode(data, at) for at, data in backlog])
         if self._fault is None:
             try:
-                return self._decode(self._port.read(), time.monotonic())
+                return self._decode(self._port.read(), time.perf_counter())
             except ConnectionLost as error:
                 self._fault = error
         if self._timeline.holds_samples:

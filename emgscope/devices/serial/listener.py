@@ -36,11 +36,11 @@ class Listener:
 
     def wait_for(self, find: Callable[[], T], seconds: float) -> T:
         """Listen until `find` gives something true or the time is up, and return what it gave last."""
-        deadline = time.monotonic() + seconds
-        while not (found := find()) and not self.lost and time.monotonic() < deadline:
-            look_again = time.monotonic() + _LOOK_EVERY_S
+        deadline = time.perf_counter() + seconds
+        while not (found := find()) and not self.lost and time.perf_counter() < deadline:
+            look_again = time.perf_counter() + _LOOK_EVERY_S
             self._listen()
-            while not self.lost and time.monotonic() < look_again:
+            while not self.lost and time.perf_counter() < look_again:
                 self._listen()
         return found
 
@@ -72,6 +72,6 @@ class Listener:
         if data:
             self.heard += data
             self.total += len(data)
-            self._arrivals.append((time.monotonic(), self.total))
+            self._arrivals.append((time.perf_counter(), self.total))
         if len(self.heard) > _MOST_BYTES:
             self.forget(_MOST_BYTES // 2)

@@ -26,7 +26,9 @@ _Fault = Exception
 
 def list_ports() -> list[Found]:
     """The ports that are there now, USB first. None is opened."""
-    ports = sorted(serial.tools.list_ports.comports(), key=lambda port: (port.vid is None, port))
+    ports = sorted(
+        serial.tools.list_ports.comports(), key=lambda port: (port.vid is None, len(port.device), port.device)
+    )
     return [Found(f"serial:{port.device}", _describe(port.device, port.description)) for port in ports]
 
 
@@ -134,6 +136,9 @@ class Port:
         link.open()
         if hasattr(link, "set_buffer_size"):
             link.set_buffer_size(rx_size=_WINDOWS_BUFFER, tx_size=4096)
+        # On Linux an FTDI adapter otherwise holds bytes back for 16 ms. Other ports refuse.
+        with contextlib.suppress(_Fault):
+            link.set_low_latency_mode(True)
         return link
 
 

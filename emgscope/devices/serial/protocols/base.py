@@ -11,6 +11,15 @@ from emgscope.devices.serial.listener import Listener
 from emgscope.devices.timeline import Frames, measure_rate
 from emgscope.model.arrays import Floats
 from emgscope.model.errors import DeviceError
+from emgscope.model.stream import ChannelKind
+
+# The units, beside voltages, that a column may have.
+KIND_BY_UNIT = {
+    **dict.fromkeys(("deg", "degrees", "°", "rad"), ChannelKind.ANGLE),
+    **dict.fromkeys(("N", "Nm", "kg"), ChannelKind.FORCE),
+    **dict.fromkeys(("g", "m/s2", "m/s^2", "m/s²"), ChannelKind.ACCELEROMETER),
+    "%": ChannelKind.EMG,
+}
 
 
 class Decoder(typing.Protocol):

@@ -106,10 +106,9 @@ def _announcements(data: bytes) -> list[tuple[Announcement, int]]:
     return [(Announcement(*_ANNOUNCEMENT.unpack(payload)), end) for payload, end in found]
 
 
-def _negotiate(listener: Listener, options: Options) -> Announcement | None:
-    """Ask for the user's channels and rate, and return the board's last word. Zero asks for no change."""
-    channels = min(options.get("channel_count") or 0, _MOST_CHANNELS)
-    hertz = min(max(round(options["rate"]), 1), 0xFFFF) if options.get("rate") else 0
+def _negotiate(listener: Listener, channels: int, rate: float) -> Announcement | None:
+    """Ask for so many channels at `rate`, and return the board's last word. Zero asks for no change."""
+    channels, hertz = min(channels, _MOST_CHANNELS), min(max(round(rate), 1), 0xFFFF) if rate else 0
 
     def latest() -> Announcement | None:
         announcements = _announcements(bytes(listener.heard))
@@ -137,7 +136,9 @@ def _forget_other_formats(listener: Listener, said: Announcement) -> None:
 def _start(listener: Listener, options: Options, earlier: Format | None) -> Format:
     # Without an announcement from before the request, the rate of the first samples could not be known.
     listener.wait_for(lambda: _announcements(bytes(listener.heard)), _ANSWER_S)
-    said = _negotiate(listener, options)
+    channels = len(earlier.columns) if earlier else options.get("channel_count")
+    rate = options.get("rate") or (earlier.rate if earlier else None)
+    said = _negotiate(listener, channels or 0, rate or 0)
     sound = said and 1 <= said.channels <= _MOST_CHANNELS and 1 <= said.bits <= 16 and said.rate_millihertz
     if said is None or said.version != _VERSION or not sound:
         raise DeviceError(

@@ -38,13 +38,20 @@ def _study(layout: Layout, data: bytes) -> _Study:
     if layout.words == (b"", b""):
         pairs = itertools.pairwise(start for start, _ in samples)
         del samples[: next((n for n, (a, b) in enumerate(pairs) if len(data[a:b].split()) == 1), 0)]
-    # Opening a port in mid-line cuts digits off the first value.
-    lengths = [len(values[0]) for _, values in samples[:9]]
-    if len(lengths) > 2 and not layout.words[0] and lengths[0] < min(lengths[1:]):
+    if len(samples) > 2 and _may_be_cut(layout, data[: samples[0][0]], [row[0] for _, row in samples[:9]]):
         del samples[0]
     written = [values for _, values in samples]
     rows = np.array([list(map(float, values)) for values in written]).reshape(-1, layout.width)
     return _Study(layout, samples[0][0] if samples else 0, written, np.clip(rows, -1e15, 1e15))
+
+
+def _may_be_cut(layout: Layout, before: bytes, firsts: list[bytes]) -> bool:
+    """Opening a port in mid-line takes digits off the first value. A label or a header shows it whole."""
+    if layout.words[0] or (
+        (header := find_header(before, layout.width)) and before.rstrip().endswith(header)
+    ):
+        return False
+    return len(firsts[0]) < min(map(len, firsts[1:]))
 
 
 def _listen(listener: Listener, layout: Layout) -> _Study:

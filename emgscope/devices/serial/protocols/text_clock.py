@@ -50,7 +50,7 @@ def fit_clock(column: int, stamps: Floats, resolution: float) -> Clock:
     """`resolution` is the last digit of a stamp, by which the steps of an even clock may differ."""
     steps = np.diff(stamps)
     steps = steps[steps >= 0]
-    usual = float(np.median(steps))
+    usual = float(np.quantile(steps, 0.25, method="lower"))
     # Where the digits can tell, a double step is a lost line. Otherwise it may be rounding.
     ordinary = steps[steps <= max(1.5 * usual, usual + 1.01 * resolution)]
     if (ordinary != usual).mean() < 0.01 and usual:

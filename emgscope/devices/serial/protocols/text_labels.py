@@ -3,11 +3,12 @@
 import re
 from typing import NamedTuple
 
+from emgscope.devices.serial.protocols.base import KIND_BY_UNIT
 from emgscope.devices.serial.protocols.text_layout import Layout, is_text, split_lines
 from emgscope.model.units import volts_per_unit
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]|(.*)[ _]([munµ]?V)")
-_COUNT_WORDS = {"counts", "count", "raw", "adc", "lsb"}
+_HEADER_WITHIN_LINES = 4
 
 
 class Label(NamedTuple):
@@ -19,7 +20,11 @@ class Label(NamedTuple):
 
 
 def _decode(text: bytes) -> str:
-    return text.decode(errors="replace").strip("\ufeff \t:=\"'")
+    try:
+        decoded = text.decode()
+    except UnicodeDecodeError:
+        decoded = text.decode("cp1252", errors="replace")
+    return decoded.strip("\ufeff \t:=\"'{}>#")
 
 
 def _split_header(line: bytes, width: int) -> list[bytes]:
@@ -30,18 +35,21 @@ def _split_header(line: bytes, width: int) -> list[bytes]:
 
 
 def find_header(before: bytes, width: int) -> bytes:
-    """The last line before the samples, if it has a name for each value and does not read as a banner."""
-    line = next((line for line in reversed(split_lines(before)) if re.search(rb"[A-Za-z]", line)), b"")
+    """The line shortly before the samples that has a name for each value, if there is one."""
+    lines = list(filter(None, split_lines(before)))[-_HEADER_WITHIN_LINES:]
+    return next((line for line in reversed(lines) if _is_header(line, width)), b"")
+
+
+def _is_header(line: bytes, width: int) -> bool:
     names = [_decode(name) for name in _split_header(line, width)] if is_text(line) else []
-    if not all(name[:1].isalpha() and name[-1] not in ".!" for name in names):
-        return b""
+    if not names or not all(name[:1].isalpha() and name[-1] not in ".!" for name in names):
+        return False
     # One word, or words parted by spaces, could as well be "Ready" or "Starting up".
-    parted = re.search(rb"[\t;,|]", line) or re.search(rb"(?i)emg|time|millis|micros|[(\[]", line)
-    return line if names and parted else b""
+    return bool(re.search(rb"(?i)[\t;,|(\[]|emg|time|millis|micros", line))
 
 
 def labels_of(layout: Layout, header: bytes) -> list[Label]:
-    if header and not any(layout.words):
+    if header and not re.search(rb"\w", b"".join(layout.words)):
         return [_label(_decode(name)) for name in _split_header(header, layout.width)]
     texts, units = [_decode(word) for word in layout.words], [""] * layout.width
     for index in range(layout.width):
@@ -55,10 +63,11 @@ def labels_of(layout: Layout, header: bytes) -> list[Label]:
 
 
 def _label(text: str) -> Label:
+    if len(text) > 1 and volts_per_unit(text):
+        return Label(text, "", text)
     if match := _NAME_AND_UNIT.fullmatch(text):
         name, unit = match[1] or match[3] or "", match[2] or match[4]
-        if unit.lower() in _COUNT_WORDS:
-            return Label(text, name, "")
-        if not re.search(r"\d$", unit):  # "EMG (A0)" names a pin.
+        if volts_per_unit(unit) or unit in KIND_BY_UNIT:
             return Label(text, name, unit)
+    # Brackets can hold anything else, as in "EMG (left)".
     return Label(text, text, "")
