@@ -115,7 +115,7 @@ def aligned(
             data[row] = values
         elif base.length:
             data[row] = base.span(track, slicer(values), 0, base.length)
-    moved = tuple(Marker(m.time_s - base.start_s, m.label, m.duration_s, m.kind) for m in markers)
+    moved = tuple(Marker(round(m.time_s - base.start_s, 9), m.label, m.duration_s, m.kind) for m in markers)
     return Recording(base.rate, tuple(track.channel for track, _ in signals), data, moved, format=format_name)
 
 

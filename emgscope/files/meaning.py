@@ -56,6 +56,7 @@ _EVENTS = re.compile(
     r"(markers?|events?|triggers?|trig|status|labels?|class|(re)?stimulus|(re)?repetition|gesture|trial"
     r"|annotations?|comments?|notes?|activity)( channel| code| id)?"
 )
+_ABOUT_THE_ROW = re.compile(r"(subject|participant|patient|session|condition|block|run|age|id)( id| no)?")
 _BRACKETED = re.compile(r"(.*?)[\s_,]{0,4}(?:\(([^()]{0,30})\)|\[([^\[\]]{0,30})\])")
 _UNIT_AT_END = re.compile(r"[\s_/,]([muµμ]?v|(?:milli|micro)?volts?|deg|degrees)$", re.IGNORECASE)
 _RATE_NAME = re.compile(
@@ -99,7 +100,9 @@ def split_unit(heading: str) -> tuple[str, str]:
     if volts_per_unit(heading) is not None:
         return heading, tidy_unit(heading)
     ending = _UNIT_AT_END.search(heading)
-    return heading, tidy_unit(ending[1]) if ending else ""
+    if ending is None:
+        return heading, ""
+    return heading[: ending.start()] if ending[0][0] in ",/" else heading, tidy_unit(ending[1])
 
 
 def time_unit(name: str, unit: str = "") -> str | None:
@@ -130,6 +133,11 @@ def is_event_name(name: str) -> bool:
     return bool(_EVENTS.fullmatch(" ".join(words(name))))
 
 
+def is_code_name(name: str) -> bool:
+    """A column that may say what a row belongs to. `Trial 1` may as well be a signal."""
+    return is_event_name(name) or bool(_ABOUT_THE_ROW.fullmatch(" ".join(words(name))))
+
+
 def is_rate_name(name: str) -> bool:
     return bool(_RATE_NAME.fullmatch(" ".join(words(name))))
 
@@ -140,24 +148,28 @@ def channel_kind(name: str, unit: str = "") -> ChannelKind:
     if by_unit is not ChannelKind.UNKNOWN:
         return by_unit
     parts = words(name)
-    for word in reversed(parts):
-        for kind, pattern in _NAME_KINDS.items():
-            if re.fullmatch(pattern, word):
-                return kind
-    if _MUSCLE.search(" ".join(parts)):
+    told = [kind for word in parts for kind, pattern in _NAME_KINDS.items() if re.fullmatch(pattern, word)]
+    is_muscle = ChannelKind.EMG in told or bool(_MUSCLE.search(" ".join(parts)))
+    # As in "EMG, ECG removed", or a muscle in microvolts under some load.
+    if is_muscle and (told[-1:] in ([], [ChannelKind.OTHER]) or (volts_per_unit(unit) or 1) < 1):
         return ChannelKind.EMG
-    return ChannelKind.OTHER if is_event_name(name) else ChannelKind.UNKNOWN
+    if told:
+        return told[-1]
+    return ChannelKind.OTHER if parts[:1] in (["status"], ["trigger"], ["marker"]) else ChannelKind.UNKNOWN
 
 
 def named_channel(
     name: str, unit: str = "", limits: tuple[float, float] | None = None, description: str = ""
 ) -> Channel:
     """A channel whose kind follows from its name and unit, or else from the file's description of it."""
-    name, unit = " ".join(name[:MAX_NAME_CHARS].replace("\0", " ").split()), tidy_unit(unit)
+    name = unicodedata.normalize("NFC", " ".join(name[:MAX_NAME_CHARS].replace("\0", " ").split()))
+    unit = tidy_unit(unit)
     kind = channel_kind(name, unit)
-    return Channel(
-        name, unit, channel_kind(description) if kind is ChannelKind.UNKNOWN else kind, limits=limits
-    )
+    if kind is ChannelKind.UNKNOWN:
+        kind = channel_kind(description)
+        if kind is not ChannelKind.EMG and "emg" in description.casefold():  # As in "EMG and force".
+            kind = ChannelKind.UNKNOWN
+    return Channel(name, unit, kind, limits=limits)
 
 
 def with_unique_names(channels: Iterable[Channel]) -> tuple[Channel, ...]:

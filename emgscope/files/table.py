@@ -41,7 +41,10 @@ class Column:
         # A converter's range says nothing about counts that were already turned into volts.
         limits = None if self.limits is None or np.any(start % 1 > 0) or np.any(start < 0) else self.limits
         unit = self.unit or self.signal_unit or ("counts" if limits else "")
-        return meaning.named_channel(self.name, unit, limits, self.description)
+        holds_codes = (
+            meaning.is_code_name(self.name) and np.mean(np.abs(np.diff(start, append=start[-1:])) > 0) < 0.2
+        )
+        return meaning.named_channel(self.name, unit, limits, "status" if holds_codes else self.description)
 
 
 @dataclass
@@ -69,9 +72,11 @@ def assign_roles(job: Job, table: Table) -> Roles:
     filled = [c for c in table.columns if not c.ignored and _has_numbers(c)]
     roles = Roles()
     for column in filled:
+        if len(filled) > 1 and not re.search(r"\d", column.name) and _cycles(column):
+            check_not_interleaved(job, column.name)
         if column.is_clock or (meaning.is_time_name(column.name, column.unit) and not _swings(column)):
             roles.times.append(column)
-        elif len(filled) > 1 and _is_counter(column):
+        elif len(filled) > 1 and _is_counter(column, first=column is filled[0]):
             roles.counters.append(column)
         else:
             roles.signals.append(column)
@@ -83,6 +88,18 @@ def assign_roles(job: Job, table: Table) -> Roles:
         _pair_times(filled, roles)
     _report(job, table, roles)
     return roles
+
+
+def check_not_interleaved(job: Job, changing_column: str) -> None:
+    """Rows that take turns between channels would be read as one signal at a multiple of its rate."""
+    if re.fullmatch(
+        r"(channel|chan|ch|sensor|muscle|electrode|variable)( id| name| no)?",
+        " ".join(meaning.words(changing_column)),
+    ):
+        raise FileError(
+            f"The rows of {job.name} take turns between channels, as its column '{changing_column}' shows. "
+            "Save it with one column for each channel."
+        )
 
 
 def _has_numbers(column: Column) -> bool:
@@ -100,14 +117,21 @@ def _swings(column: Column) -> bool:
     return bool(min(np.count_nonzero(steps < 0), np.count_nonzero(steps > 0)) > max(0.3 * len(steps), 2))
 
 
-def _is_counter(column: Column) -> bool:
+def _cycles(column: Column) -> bool:
+    start = column.values[:600]
+    period = len(np.unique(start))
+    return 1 < period <= len(start) / 4 and np.array_equal(start[period:], start[:-period])
+
+
+def _is_counter(column: Column, first: bool) -> bool:
     values = _finite_start(column)
     if len(values) < 2 or column.unit or np.any(values != np.round(values)):
         return False
     steps = np.diff(values)
     if meaning.is_counter_name(column.name):
         return bool(np.mean(steps >= 0) >= 0.5 and not (_swings(column) and np.ptp(values) > 2))
-    if not _may_be_bookkeeping(column):
+    unnamed = column.named_by_us or column.name.lower() in ("", "n", "i", "k", "id", "num", "count", "tick")
+    if not _may_be_bookkeeping(column) or not (first or unnamed):
         return False
     return bool(len(steps) >= 4 and np.mean(steps == 1) >= 0.93 and np.mean(steps == 0) < 0.02)
 
@@ -158,8 +182,10 @@ def _looks_like_time(column: Column) -> bool:
 
 
 def _pair_times(filled: list[Column], roles: Roles) -> None:
-    """Columns that run time, signal, time, signal."""
+    """Columns that run time, signal, time, signal, or the other way round."""
     order = [column for column in filled if column not in roles.counters]
+    if order and order[0] not in roles.times:
+        order.reverse()
     leads = [a for a, b in itertools.pairwise(order) if a in roles.times and b in roles.signals]
     units = {(lead.is_clock, meaning.time_unit(lead.name, lead.unit)) for lead in leads}
     if len(leads) < 2 or order[0] not in roles.times or len(units) > 1:
@@ -178,6 +204,11 @@ def _report(job: Job, table: Table, roles: Roles) -> None:
     if not roles.signals:
         raise FileError(
             f"{job.name} has no column of samples, only time, counters or text. Export it with its signals."
+        )
+    lengths = {int(np.isfinite(time.values).sum()) for time in roles.times[:2] + roles.times[-1:]}
+    if not roles.own_time and len(lengths) > 1:
+        job.warn(
+            f"The time columns differ; {title(table, roles.times[0]).lower()} was used for every channel."
         )
     for column in roles.counters:
         is_row_label = column is table.columns[0] and not column.name and table.columns[-1].name

@@ -59,7 +59,8 @@ def _grids(job: Job, table: Table, roles: Roles) -> dict[Column, Grid]:
             column.rate or table.rate,
         )
         if time and roles.own_time:
-            rows = _filled_rows(time.values)
+            # Some programs fill up the columns of a slow channel with zeros.
+            rows = _filled_rows(np.where(time.values == 0, np.nan, time.values))
         elif len(rates) > 1 and column.rate and (time is None or _filled_rows(column.values) < 0.9 * rows):
             time, rows = None, _filled_rows(column.values)
         elif len(rates) > 1:

@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import itertools
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -95,4 +96,4 @@ def _text(cell: Any) -> str:
         return repr(cell.total_seconds())
     if isinstance(cell, datetime.datetime | datetime.time):
         return cell.isoformat(timespec="microseconds")
-    return " ".join(str(cell).replace('"', "").split())
+    return re.sub(r'[\t\r\n"\0]', " ", str(cell)).strip()

@@ -277,11 +277,11 @@ def test_workbook_with_a_choice_of_sheet(tmp_path):
 
 
 def test_workbook_with_times_of_day_and_numbers_as_text(tmp_path):
-    cells = ["0,5", 1.234, None, "-2,25", "#N/A", 3]
+    cells = ["0,5", 1.234, None, "-1\u00a0002,25", "#N/A", 3]
     rows = [[datetime.time(9, 0, 0, 4000 * n), cell] for n, cell in enumerate(cells)]
     recording = read_file(write_workbook(tmp_path / "a.xlsx", {"Data": rows}))
     assert recording.rate == 250
-    assert_array_equal(recording.data, [[0.5, 1.234, np.nan, -2.25, np.nan, 3]])
+    assert_array_equal(recording.data, [[0.5, 1.234, np.nan, -1002.25, np.nan, 3]])
 
 
 def test_c3d_with_events_and_cut_short(tmp_path, read):

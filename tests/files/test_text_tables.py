@@ -72,6 +72,15 @@ SAVED_AS = {
     "index headed #": "\n".join([f"#,{HEADING}", *(f"{n},{row}" for n, row in enumerate(ROWS))]),
     "text column first": "\n".join([f"Subject,{HEADING}", *(f"Ann B,{row}" for row in ROWS)]),
     "capitals": CLEAN.replace("time_s", "TIME_S").replace("mV", "MV"),
+    "single quotes": CLEAN.replace(HEADING, "'time_s','Bíceps (µV)','Triceps (mV)'"),
+    "names with colons": CLEAN.replace(HEADING, "Time(s):,Bíceps(µV):,Triceps(mV):"),
+    "accents apart": CLEAN.replace("í", "i\u0301"),
+    "terminal colours": f"\x1b[32m{CLEAN}\x1b[0m",
+    "many comments": "# a remark\n" * 4000 + CLEAN,
+    "printed lists": HEADING + "\n" + "".join(f"[{row}]\n" for row in ROWS),
+    "printed bytes": "".join(
+        f"{line.encode()!r}\n" if line in ROWS else line + "\n" for line in CLEAN.splitlines()
+    ),
     "code fence": f"```csv\n{CLEAN}```\n",
 }
 
@@ -107,6 +116,34 @@ def test_a_legacy_code_page_is_a_guess_that_can_be_corrected(read):
 )
 def test_commas_as_decimal_marks_and_as_separators(read, lines, expected):
     assert_array_equal(read(lines, rate=1000).data, expected)
+
+
+@pytest.mark.parametrize(("mark", "separator"), [(",", "\t"), (".", ";")])
+def test_thousands_among_whole_numbers(read, mark, separator):
+    rows = [f"{5 * n:,}{separator}{n % 7}".replace(",", mark) for n in range(600)]
+    recording = read([f"Time (ms){separator}EMG", *rows])
+    assert (recording.rate, recording.length, "thousands" in recording.warnings[0]) == (200, 600, True)
+
+
+@pytest.mark.parametrize(
+    ("lines", "guess"),
+    [
+        ([HEADING, *(f'"{n}",{row}' for n, row in enumerate(ROWS, 1))], "one name fewer"),
+        (
+            [",".join(cells) for cells in zip(*(line.split(",") for line in [HEADING, *ROWS]), strict=True)],
+            "each row",
+        ),
+    ],
+    ids=["row names", "channels in rows"],
+)
+def test_layouts_that_take_a_guess(read, lines, guess):
+    recording = read(lines)
+    assert (recording.rate, recording.channels[1].name, guess in recording.warnings[0]) == (
+        1000,
+        "Triceps",
+        True,
+    )
+    assert_array_equal(recording.data, DATA)
 
 
 def test_a_decimal_comma_is_read_with_no_help(read):
@@ -210,6 +247,11 @@ def test_decimal_commas_and_empty_cells_take_the_quick_way(read, monkeypatch):
     assert np.isnan(read(GERMAN.replace(f";{DATA[0, 9]:.3f};".replace(".", ","), ";;")).data).sum() == 1
 
 
+def test_a_kind_is_not_taken_from_a_title_or_a_doubtful_name(read):
+    recording = read(["Force study,left arm", "time_s,Trial 1,Run 2,Subject", *(f"{row},7" for row in ROWS)])
+    assert [channel.kind.value for channel in recording.channels] == ["unknown", "unknown", "other"]
+
+
 def test_units_and_kinds_can_be_corrected(read):
     recording = read(
         ["a,b,b", "1,5,3", "4,2,6"], rate=50, units={"a": "deg"}, kinds={"b #2": ChannelKind.FORCE}
@@ -230,10 +272,12 @@ def test_units_and_kinds_can_be_corrected(read):
         (np.random.default_rng(0).bytes(5000), "not text"),
         ("name,side\nAnn,left\nBo,right\n", "no rows of numbers"),
         (HEADING + "\n", "no rows of numbers"),
+        ("t,channel,value\n" + "".join(f"{n // 2},{'ab'[n % 2]},{n % 7}\n" for n in range(99)), "take turns"),
+        ("t,Sensor,value\n" + "".join(f"{n // 2},{n % 2},{n % 7}\n" for n in range(99)), "take turns"),
         ("time_s\n0\n0.001\n0.002\n", "no column of samples"),
         ("1," * limits.MAX_LINE_CHARS, "line of more than"),
-        (("1.5," * 5000 + "\n") * 3, "4,096 columns"),
-        (("1.5," * 1100 + "\n") * 3, "1,100 channels"),
+        ("a," * 5000 + ("\n" + "1.5," * 5000) * 3, "4,096 columns"),
+        ("a," * 1100 + ("\n" + "1.5," * 1100) * 3, "1,100 channels"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 25 else "",
 )

@@ -238,6 +238,15 @@ def test_a_slow_channel_in_every_tenth_row_is_filled_in(read):
     assert "interpolated" in recording.warnings[0]
 
 
+@pytest.mark.parametrize("filler", [",", "0,0"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_time_column_for_each_channel(read, filler, order):
+    rows = [f"{n / 1000},{SIGNAL[n]}," + (f"{n / 100},{n}" if n < 30 else filler) for n in range(300)]
+    recording = read([",".join(row.split(",")[::order]) for row in ["X[s],EMG,X[s],Acc", *rows]])
+    assert (recording.rate, len(recording.warnings)) == (1000, 1)
+    assert_allclose(recording.read(0, 290)[::order], [SIGNAL[:290], EVERY[:290] / 10])
+
+
 def test_a_ramp_of_force_is_not_taken_for_time(read):
     recording = read(table("Force", EVERY / 100), rate=1000)
     assert [channel.kind.value for channel in recording.channels] == ["force", "emg"]

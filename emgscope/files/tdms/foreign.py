@@ -164,13 +164,14 @@ class ForeignFile:
 
 def _channels(stored: Sequence[Any]) -> list[Channel]:
     uses = Counter(channel.name for channel in stored)
+    groups = {channel.group_name for channel in stored}
     channels = []
     for channel in stored:
         name, unit = meaning.split_unit(channel.name)
         unit = str(
             channel.properties.get("unit_string") or channel.properties.get("NI_UnitDescription") or unit
         )
-        made = meaning.named_channel(name, unit, description=channel.group_name)
+        made = meaning.named_channel(name, unit, description=channel.group_name if len(groups) > 1 else "")
         channels.append(
             replace(made, name=f"{channel.group_name}: {name}") if uses[channel.name] > 1 else made
         )

@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COLOUR_CODES = re.compile(r"\x1b\[[\d;]{0,20}[mK]")
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f\ufffd]")
 
 
@@ -31,11 +32,9 @@ def unicode_encoding(head: bytes) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > 0.3 * len(start) and min(even, odd) < 0.05 * len(start):
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    # A stray byte, as a serial port gives on connecting, does not outweigh letters that are sound.
+    return "utf-8" if 4 * text.count("\ufffd") <= len(head) - len(text) or "\ufffd" not in text else None
 
 
 def _legacy_encoding() -> str:
@@ -78,6 +77,8 @@ def pieces(job: Job) -> Generator[str, None, None]:
                 piece = rest + more
                 if "\0" in piece:
                     piece = re.sub("\0+", "\0", piece)
+                if "\x1b" in piece:
+                    piece = _COLOUR_CODES.sub("", piece)
                 end = piece.rfind("\n") + 1
                 rest = piece[end:]
                 _check_line(job, max(len(rest), piece.find("\n")))

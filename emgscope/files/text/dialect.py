@@ -1,12 +1,13 @@
 """Finding how a text table separates its cells and writes its decimals."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
 
 from emgscope.files.job import Job
-from emgscope.files.text.cells import Decimal, clock_seconds, decimal_mark, is_missing, number, quantity
+from emgscope.files.text.cells import Decimal, clock_seconds, decimal_mark, number, quantity
 
 SPACES = " "
 COMMENT_STARTS = ("#", "%", "//", "```", "!")
@@ -34,6 +35,8 @@ class Dialect:
         else:
             cells = line.split(self.separator)
             cells = list(filter(None, cells)) if self.separator == SPACES else cells
+        if "'" in line:
+            return [re.sub(r"^'([^']+)'$", r"\1", cell.strip()) for cell in cells]
         return [cell.strip() for cell in cells]
 
 
@@ -56,7 +59,10 @@ def sniff(job: Job, lines: list[str], separator: str | None = None) -> Dialect:
     separator = separator or _separator(sample)
     if separator == "," and _commas_are_decimal(job, content, sample):
         return Dialect(",", Decimal.POINT, paired=True)
-    return Dialect(separator, _decimal(job, Dialect(separator), sample))
+    earlier = with_digits[len(with_digits) // 50 : len(with_digits) // 2]
+    return Dialect(
+        separator, _decimal(job, Dialect(separator), sample, earlier[:: len(earlier) // _SAMPLE_LINES + 1])
+    )
 
 
 def _readable_share(separator: str, sample: list[str]) -> float:
@@ -111,19 +117,36 @@ def _commas_are_decimal(job: Job, content: list[str], sample: list[str]) -> bool
     return False
 
 
-def _decimal(job: Job, dialect: Dialect, sample: list[str]) -> Decimal:
-    cells = [cell for line in sample for cell in dialect.split(line)[:_SAMPLE_CELLS] if not is_missing(cell)]
-    marks = {decimal_mark(re.sub(r"(?<=\d)\s?[^\d\s.,]+$", "", cell)) for cell in cells} - {""}
-    if len(marks) == 1:
-        mark = marks.pop()
-        return Decimal(mark) if not _other_mark_throughout(dialect, sample, mark) else Decimal.EITHER
-    if not marks and (doubtful := next((c for c in cells if "," in c and number(c) is not None), None)):
-        job.warn(f"The comma in numbers such as {doubtful} was read as a decimal comma, not as thousands.")
-    return Decimal.EITHER
-
-
-def _other_mark_throughout(dialect: Dialect, sample: list[str], mark: str) -> bool:
-    """Whether the first column uses the other mark in every row, as a time of `1.250` beside `0,435` does."""
-    other = "," if mark == "." else "."
-    firsts = [cells[0] for line in sample if (cells := dialect.split(line))]
-    return all(other in cell and mark not in cell and number(cell) is not None for cell in firsts)
+def _decimal(job: Job, dialect: Dialect, sample: list[str], earlier: list[str]) -> Decimal:
+    """`earlier` lines may belong to the header, so they only help where the sample leaves a doubt."""
+    rows = [dialect.split(line)[:_SAMPLE_CELLS] for line in sample]
+    marks = {decimal_mark(re.sub(r"(?<=\d)\s?[^\d\s.,]+$", "", cell)) for cells in rows for cell in cells} - {
+        ""
+    }
+    doubtful = [
+        mark for mark in ".," if mark not in marks and any(mark in cell for cells in rows for cell in cells)
+    ]
+    rows += [cells for line in earlier if len(cells := dialect.split(line)[:_SAMPLE_CELLS]) == len(rows[0])]
+    columns = [
+        [cell for cell in cells if number(cell) is not None]
+        for cells in itertools.zip_longest(*rows, fillvalue="")
+    ]
+    for mark in doubtful:
+        if not (marked := [cells for cells in columns if any(mark in cell for cell in cells)]):
+            continue
+        # Decimals have no reason to come in threes wherever they come at all, but thousands do.
+        written = [cell for cells in marked for cell in cells]
+        if any(decimal_mark(cell) == mark for cell in written):
+            return Decimal.EITHER
+        if sum(mark not in cell for cell in written) > 2 or any(
+            "." in cell and "," in cell for cell in written
+        ):
+            if not marks:
+                job.warn(f"The '{mark}' in the numbers was read as separating thousands.")
+            return Decimal("," if mark == "." else ".")
+        if mark == ",":
+            job.warn(
+                f"The comma in numbers such as {marked[0][0]} was read as a decimal comma, not as thousands."
+            )
+        return Decimal.EITHER
+    return Decimal(marks.pop()) if len(marks) == 1 else Decimal.EITHER

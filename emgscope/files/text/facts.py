@@ -91,6 +91,6 @@ def unit_in(lines: Iterable[str]) -> str:
 
 
 def value_of(key: str, lines: Iterable[str]) -> str:
-    """What follows `key:` or `key=` at the start of a line."""
-    pattern = re.compile(rf"\W{{0,4}}(?:{key}) ?[:=]+(.*)", re.IGNORECASE)
+    """What follows `key` and a colon, an equals sign or a tab at the start of a line."""
+    pattern = re.compile(rf"\W{{0,4}}(?:{key}) ?[:=\t]+(.*)", re.IGNORECASE)
     return next((found[1].strip() for line in lines if (found := pattern.match(line))), "")

@@ -29,6 +29,7 @@ class Header:
     table: Table
     lines: list[str]
     names: list[str] = field(default_factory=list)
+    shifted: bool = False
     skipped: list[str] = field(default_factory=list)
 
 
@@ -55,7 +56,7 @@ def _read_rows(header: Header, shape: Shape) -> int:
         if _take_rates(columns, cells) or _take_units(columns, cells):
             top = index
         elif _are_names(lines[index], cells, shape, adjacent=index == top - 1):
-            _take_names(header, cells)
+            _take_names(header, cells, shape)
             return index
         elif _is_half_data(cells) and not is_comment(lines[index]):
             header.skipped.insert(0, lines[index])
@@ -107,7 +108,7 @@ def _take_rates(columns: list[Column], cells: list[str]) -> bool:
 def _take_units(columns: list[Column], cells: list[str]) -> bool:
     units = [meaning.tidy_unit(cell) for cell in cells]
     known = sum(
-        meaning.is_unit(u) or cell[0] + cell[-1] in ("()", "[]")
+        meaning.is_unit(u) or cell[0] + cell[-1] in ("()", "[]") or "mm:ss" in u
         for u, cell in zip(units, cells, strict=True)
         if u
     )
@@ -136,9 +137,8 @@ def _are_names(line: str, cells: list[str], shape: Shape, adjacent: bool) -> boo
         return len(cells) == shape.width and not any(re.search(r"[.!]$| .* ", cell) for cell in filled)
     if is_comment(line) and facts.rate_in([line]):
         return False
-    if re.search(r"[:=]$", filled[0]) or (
-        facts.rate_in([" ".join(filled)]) and (numbers or len(filled) == 1)
-    ):
+    is_key = re.search(r"[:=]$", filled[0]) and not (len(filled) > 1 and filled[-1].endswith(":"))
+    if is_key or (facts.rate_in([" ".join(filled)]) and (numbers or len(filled) == 1)):
         return False
     if numbers and not (meaning.is_time_name(filled[0]) or meaning.is_counter_name(filled[0])):
         return 2 * numbers < len(filled) and len(cells) >= shape.width
@@ -147,19 +147,23 @@ def _are_names(line: str, cells: list[str], shape: Shape, adjacent: bool) -> boo
         return not sentence and (adjacent or not is_comment(line)) and (shape.least == 1 or not cells[0])
     if is_comment(line) and any(len(cell.split()) > 4 for cell in filled):
         return False
+    if shape.labels_rows and len(filled) == shape.width - 1 and not is_comment(line):
+        return True
     if is_comment(line) or shape.dialect.separator == SPACES:
         return len(trimmed(cells)) == shape.width or len(cells) == shape.width > len(filled) > 1
     return len(filled) > 1 and 2 * len(cells) >= shape.least
 
 
-def _take_names(header: Header, cells: list[str]) -> None:
+def _take_names(header: Header, cells: list[str], shape: Shape) -> None:
     header.names = trimmed(cells)
     columns = header.table.columns
     if len(cells) == len(columns) - 1 and columns[0].is_clock and not meaning.is_time_name(cells[0]):
         cells = ["Time", *cells]
+    elif len(cells) == shape.least - 1 and shape.labels_rows and not meaning.is_counter_name(cells[0]):
+        cells, header.shifted = ["", *cells], True
     for column, cell in zip(columns, cells, strict=False):
         # A leading apostrophe keeps a spreadsheet from running a name as a formula.
-        cell = re.sub(r"^'(?=[-=+@'\s])", "", cell[: meaning.MAX_NAME_CHARS])
+        cell = re.sub(r"^'(?=[-=+@'\s])", "", cell[: meaning.MAX_NAME_CHARS].rstrip(":"))
         cell = "Time" if clock_seconds(cell) is not None else _without_rate(column, cell)
         column.name, unit = meaning.split_unit(cell)
         column.name = _without_rate(column, column.name)
@@ -194,7 +198,8 @@ def _tell_apart(columns: list[Column], rows: list[list[str]]) -> None:
         group = cell or group
         if number(group) is not None or not column.name or meaning.is_time_name(column.name, column.unit):
             continue
-        column.description = group
+        # A title may also stand here, but would not leave the cell above the time empty.
+        column.description = group if uses[column.name] > 1 or not near[-1][0] else ""
         if group and uses[column.name] > 1:
             column.name = f"{group}: {column.name}"
 
@@ -216,7 +221,7 @@ def _statements(lines: list[str], rows: list[list[str]]) -> list[str]:
 
 
 def _apply_facts(columns: list[Column], lines: list[str], statements: list[str]) -> None:
-    labels = re.split(r"\s*[\t,;]\s*", facts.value_of("labels|channel names", lines))
+    labels = re.split(r"\s*[\t,;]\s*", facts.value_of("labels|channel[ _]names", lines))
     if len(labels) == len(columns) and not any(column.name for column in columns):
         for column, label in zip(columns, labels, strict=True):
             column.name, column.unit = meaning.split_unit(label)

@@ -11,15 +11,16 @@ import numpy as np
 from emgscope.files import meaning
 from emgscope.files.job import Job, counted
 from emgscope.files.limits import check_bytes
-from emgscope.files.table import Table
+from emgscope.files.table import Table, check_not_interleaved
 from emgscope.files.table_recording import table_recording
 from emgscope.files.text import decoding, serial_logs, vendors
 from emgscope.files.text.body import Body
 from emgscope.files.text.cells import number
-from emgscope.files.text.dialect import Dialect, is_comment, join_pairs, sniff
+from emgscope.files.text.dialect import Dialect, is_comment
 from emgscope.files.text.ending import without_cut_end
 from emgscope.files.text.header import Header, read_header
-from emgscope.files.text.shape import Holds, Shape, find_shape, trimmed
+from emgscope.files.text.rewriting import as_plain_table, first_lines
+from emgscope.files.text.shape import Holds, Shape, find_shape
 from emgscope.model.arrays import Floats
 from emgscope.model.recording import Recording
 
@@ -35,32 +36,16 @@ def read(job: Job) -> Recording:
 
 
 def read_table(job: Job, pieces: Iterator[str], separator: str | None = None) -> Table:
-    start = _start(pieces)
+    start, earlier = _start(pieces), ""
     rest: Iterable[str] = itertools.islice(pieces, 2) if job.previewing else pieces
     vendor = vendors.recognise(start[: decoding.PIECE_CHARS])
-    earlier = ""
     if vendor and vendor.begins:
         earlier, start, rest = _section(job, vendor, start, rest)
-    start, rest, dialect = _as_plain_table(job, start, rest, separator, vendor is None)
-    lines = start.split("\n")
-    job.outline.rows = tuple(tuple(dialect.split(line)[:200]) for line in lines[:_SHOWN_ROWS])
-    judged = [
-        "" if vendor and vendor.asides and re.match(vendor.asides, line) else line
-        for line in lines[:_START_LINES]
-    ]
-    shape = _past_numbered_heading(job, lines, find_shape(job, judged, dialect))
-    shown = lines[max(shape.start - 4, 0) : shape.start + _SHOWN_ROWS]
-    job.outline.rows = tuple(tuple(dialect.split(line)[:200]) for line in shown)
-    header = read_header(lines[: shape.start], shape)
-    body = Body(job, shape, vendor.asides if vendor else "")
-    if header.names and header.skipped and len(dialect.split(header.skipped[0])) >= shape.least:
-        # Under the names, a row with a bad cell is still a row.
-        body.add("\n".join(header.skipped) + "\n")
-        header.skipped.clear()
-    for piece in without_cut_end(job, itertools.chain(["\n".join(lines[shape.start :])], rest), shape):
-        body.add(piece)
-    if not body.rows:
-        raise job.empty()
+    start, rest, dialect = as_plain_table(job, start, rest, separator, may_be_log=vendor is None)
+    asides = vendor.asides if vendor else ""
+    lines, shape = _survey(job, start, dialect, asides)
+    header, body = read_header(lines[: shape.start], shape), Body(job, shape, asides)
+    _read_body(header, body, itertools.chain(["\n".join(lines[shape.start :])], rest))
     _fill(job, header, body, body.rows if vendor else _end_of_first_table(job, header, body))
     if vendor:
         header.table.format = vendor.name
@@ -69,11 +54,37 @@ def read_table(job: Job, pieces: Iterator[str], separator: str | None = None) ->
     return header.table
 
 
+def _survey(job: Job, start: str, dialect: Dialect, asides: str) -> tuple[list[str], Shape]:
+    def show(first: int) -> None:
+        job.outline.rows = tuple(
+            tuple(dialect.split(line)[:200]) for line in lines[first : first + _SHOWN_ROWS]
+        )
+
+    lines = start.split("\n")
+    show(0)
+    judged = ["" if asides and re.match(asides, line) else line for line in first_lines(start)]
+    shape = find_shape(job, judged, dialect)
+    show(max(shape.start - 4, 0))
+    return lines, _past_numbered_heading(job, lines, shape)
+
+
+def _read_body(header: Header, body: Body, pieces: Iterable[str]) -> None:
+    shape = body.shape
+    if header.names and header.skipped and len(shape.dialect.split(header.skipped[0])) >= shape.least:
+        # Under the names, a row with a bad cell is still a row.
+        body.add("\n".join(header.skipped) + "\n")
+        header.skipped.clear()
+    for piece in without_cut_end(body.job, pieces, shape):
+        body.add(piece)
+    if not body.rows:
+        raise body.job.empty()
+
+
 def _start(pieces: Iterator[str]) -> str:
     start = ""
     for piece in pieces:
         start += piece
-        if start.count("\n") > _START_LINES or len(start) > _START_CHARS:
+        if start.count("\n") - start.count("\n#") > _START_LINES or len(start) > _START_CHARS:
             break
     # Excel's note of the separator; the sniffer finds it anyway.
     return re.sub(r'\A"?sep=.{1,2}"?\n', "", start.lstrip("\ufeff"))
@@ -96,26 +107,6 @@ def _section(
     assert begin
     pieces = until_end(itertools.chain([start[begin.end() :]], rest))
     return start[: begin.start()], begin[0] + next(pieces), pieces
-
-
-def _as_plain_table(
-    job: Job, start: str, rest: Iterable[str], separator: str | None, may_be_log: bool
-) -> tuple[str, Iterable[str], Dialect]:
-    lines = start.split("\n")[:_START_LINES]
-    if may_be_log and (log := serial_logs.LabelledLog.recognise(lines)):
-        pieces = map(log.rewrite, without_cut_end(job, itertools.chain([start], rest), None))
-        comments = "".join(f"{line}\n" for line in itertools.takewhile(is_comment, lines))
-        return comments + log.heading + next(pieces, ""), pieces, Dialect("\t")
-    stamped = may_be_log and serial_logs.is_stamped(lines)
-    dialect = sniff(
-        job, [serial_logs.without_stamps(line) for line in lines] if stamped else lines, separator
-    )
-
-    def rewrite(text: str) -> str:
-        text = join_pairs(text) if dialect.paired else text
-        return serial_logs.stamps_as_cells(text, dialect.separator) if stamped else text
-
-    return rewrite(start), map(rewrite, rest), dialect
 
 
 def _past_numbered_heading(job: Job, lines: list[str], shape: Shape) -> Shape:
@@ -147,6 +138,7 @@ def _fill(job: Job, header: Header, body: Body, end: int) -> None:
                     f"Cells of {name} that are no numbers, such as '{words[0][1][:40]}', count as missing."
                 )
         elif len(words) > max(end // 5, 20):
+            check_not_interleaved(job, column.name)
             job.warn(f"The text in {name} changes too often to be markers and was left out.")
         elif meaning.is_event_name(column.name) or not body.is_constant(index):
             table.notes += words
@@ -157,18 +149,9 @@ def _fill(job: Job, header: Header, body: Body, end: int) -> None:
 def _end_of_first_table(job: Job, header: Header, body: Body) -> int:
     """Other names over further rows begin another table, whose columns mean something else."""
     above = {line.strip() for line in header.lines}
-    last_before_row = dict(body.asides)
-    for row, line in last_before_row.items():
-        cells = trimmed(body.shape.dialect.split(line))
-        is_heading = len(cells) > 1 and not is_comment(line) and all(number(cell) is None for cell in cells)
-        fits = len(cells) == len(header.names) or meaning.is_time_name(cells[0] if cells else "")
-        if (
-            header.names
-            and is_heading
-            and fits
-            and 0 < row < body.rows
-            and line.strip("\ufeff ") not in above
-        ):
+    for row, line in body.asides if header.names else ():
+        cells = [cell for cell in body.shape.dialect.split(line) if cell]
+        if 0 < row < body.rows and line.strip("\ufeff ") not in above and _is_heading(line, cells):
             job.warn(
                 f"Another table begins after {counted(row, 'row')}, at '{cells[0][:40]}'; it was left out."
             )
@@ -176,6 +159,16 @@ def _end_of_first_table(job: Job, header: Header, body: Body) -> int:
             body.damaged.count = 0
             return row
     return body.rows
+
+
+def _is_heading(line: str, cells: list[str]) -> bool:
+    if len(cells) < 2 or is_comment(line) or any(number(cell) is not None for cell in cells):
+        return False
+    headings = [meaning.split_unit(cell) for cell in cells]
+    return any(
+        unit or (len(name.split()) == 1 and (meaning.is_time_name(name) or meaning.is_counter_name(name)))
+        for name, unit in headings
+    )
 
 
 def _past_midnight(seconds: Floats) -> Floats:
@@ -190,6 +183,10 @@ def _past_midnight(seconds: Floats) -> Floats:
 
 
 def _report(job: Job, header: Header, body: Body) -> None:
+    if header.shifted:
+        job.warn(
+            "There is one name fewer than there are columns, so the first column was taken to have none."
+        )
     if header.skipped:
         job.warn(f"{counted(len(header.skipped), 'incomplete line')} before the first whole row skipped.")
     if body.damaged.count:

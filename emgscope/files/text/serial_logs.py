@@ -7,7 +7,7 @@ from emgscope.files.meaning import is_unit
 from emgscope.files.text.dialect import is_comment
 
 _TIME = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.,:]\d{1,9})?"
-_STAMP = re.compile(rf"^(?:({_TIME}) ?-?> ?|\[({_TIME})\] ?)", re.MULTILINE)
+_STAMP = re.compile(rf"^(?:({_TIME})(?: ?-?> ?| - )|\[({_TIME})\] ?)", re.MULTILINE)
 _PAIR = re.compile(
     r"[\s,;|>]{0,20}([^\W\d][^:=,;|\t]{0,40}?) {0,9}[:=]\s{0,9}"
     r"([-+]?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,3})?|nan|inf|ovf)(?![\d.:])"

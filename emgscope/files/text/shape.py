@@ -41,12 +41,16 @@ class CellFormat:
 
 @dataclass(frozen=True)
 class Shape:
-    """`start` is the first line of data. A row with fewer than `least` cells is cut short."""
+    """`start` is the first line of data. A row with fewer than `least` cells is cut short.
+
+    `labels_rows` means that the first column holds text or row numbers, which R leaves without a name.
+    """
 
     dialect: Dialect
     formats: tuple[CellFormat, ...]
     start: int
     least: int
+    labels_rows: bool = False
 
     @property
     def width(self) -> int:
@@ -80,7 +84,8 @@ def find_shape(job: Job, lines: list[str], dialect: Dialect) -> Shape:
     last_value = max(
         (n for n, form in enumerate(formats[:filled]) if form.holds is not Holds.TEXT), default=0
     )
-    return Shape(dialect, formats, start, min(usual, last_value + 1))
+    labels_rows = formats[0].holds is Holds.TEXT or [cells[0] for cells in opening] == ["1", "2", "3"]
+    return Shape(dialect, formats, start, min(usual, last_value + 1), labels_rows)
 
 
 def _sample(job: Job, lines: list[str], dialect: Dialect) -> list[list[str]]:
@@ -141,9 +146,10 @@ def _first_data_line(lines: list[str], dialect: Dialect, formats: tuple[CellForm
         if len(good) < min(len(following) - 1, 3) or (len(following) == 1 and not good and place == 0):
             continue
         # A lone number above the names is no row, and neither is the half line that a log may begin with.
-        narrowest = min((len(dialect.split(lines[later])) for later in good), default=0)
+        widths = sorted(len(dialect.split(lines[later])) for later in good)
+        usual = widths[(len(widths) - 1) // 2] if widths else 0
         lone = len(trimmed(dialect.split(lines[index]))) == 1 < len(formats) and good[:1] != following[:1]
-        if len(dialect.split(lines[index])) >= min(narrowest, len(formats)) and not lone:
+        if len(dialect.split(lines[index])) >= min(usual, len(formats)) and not lone:
             return index
     return None
 

@@ -160,10 +160,10 @@ def _openbci(found: Found) -> None:
 
 def _emgworks(found: Found) -> None:
     pattern = re.compile(r"Label: (.*?) Sampling frequency: (\S+) .*? Unit: (.*?) ?Domain Unit")
-    stated = {match[1]: match for line in found.above if (match := pattern.search(line[:500]))}
+    stated = {match[1].casefold(): match for line in found.above if (match := pattern.search(line[:500]))}
     found.table.rate = None
     for column in found.table.columns:
-        if match := stated.get(column.name):
+        if match := stated.get(column.name.casefold()):
             column.rate, column.unit = number(match[2]), meaning.tidy_unit(match[3])
 
 
@@ -227,18 +227,18 @@ def _acqknowledge(found: Found) -> None:
 
 
 _VICON_TABLES = (
-    r'^"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters)"?[,;\t ]*$'
+    r'^"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters)[",;\t ]*$'
 )
 _VENDORS = (
     Vendor(
         "LabVIEW LVM", r"\ALabVIEW Measurement|^\*\*\*End_of_Header", _lvm, asides=r'"?(?!NaN|Inf)[A-Za-z*]'
     ),
     Vendor("LabChart text", r"^ChannelTitle=", _labchart),
-    Vendor("OpenSignals text", r"\A# ?OpenSignals", _opensignals),
-    Vendor("OpenBCI text", r"\A\W{1,2}OpenBCI", _openbci),
+    Vendor("OpenSignals text", r"^\W{1,3}OpenSignals", _opensignals),
+    Vendor("OpenBCI text", r"^\W{1,3}OpenBCI", _openbci),
     Vendor("Delsys EMGworks", r"^\W?Label: .{0,200} Sampling frequency:", _emgworks),
     Vendor("Delsys Trigno Discover", r"^\W?Collection Length \(seconds\):", _discover),
-    Vendor("Vicon", r'^"?Devices"?[,;\t ]*\n"?\d', _vicon, r'^"?Devices"?[,;\t ]*$', _VICON_TABLES),
+    Vendor("Vicon", r'^"?Devices[",;\t ]*\n"?\d', _vicon, r'^"?Devices[",;\t ]*$', _VICON_TABLES),
     Vendor("Biometrics", r"^\W?Channel \w+: '.{0,200} values, engineering units", _biometrics),
     Vendor("BIOPAC text", r"^[\d.,]{1,20} m?sec/sample", _acqknowledge),
     Vendor("BTS", r"\ABTS ASCII"),
