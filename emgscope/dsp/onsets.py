@@ -1,0 +1,22 @@
+"""Finds the sample at which a contraction begins, which a smoothed signal shows late and blurred."""
+
+import numpy as np
+
+from emgscope.model.arrays import Floats
+
+# One spike before the onset must not outweigh the quiet that follows it.
+_MOST_EVIDENCE = 8.0
+
+
+def change_point(filtered: Floats, smoothed: Floats, threshold: float) -> int:
+    """How many samples come before the rise in power. Reverse both rows to find a fall.
+
+    This is the cumulative-sum estimate, which for Gaussian signals is the most likely place of a step in
+    variance. `threshold` lies between the two levels, on the scale of `smoothed`.
+    """
+    power = filtered**2
+    # An envelope need not be an RMS: a half-wave mean is less than half of it.
+    between = threshold**2 * np.nansum(power) / max(np.nansum(smoothed**2), 1e-300)
+    evidence = np.nan_to_num(np.minimum(power, _MOST_EVIDENCE * between) - between)
+    sums = np.cumsum(np.r_[0.0, evidence])
+    return len(sums) - 1 - int(np.argmin(sums[::-1]))
