@@ -135,7 +135,8 @@ def _second_spectra(row: Floats, rate: float) -> tuple[Floats, Floats]:
     frames = _frames(_frames(row, factor).mean(axis=1) if factor > 1 else row, round(rate / factor))
     hertz = frequencies(frames.shape[1], rate / factor)
     # A steady drift is no artefact, and would leak into the lowest lines.
-    frames = frames - np.linspace(frames[:, 0], frames[:, -1], frames.shape[1], axis=1)
+    ramp = np.linspace(-1, 1, frames.shape[1])
+    frames = frames - (frames * ramp).sum(axis=1, keepdims=True) / np.sum(ramp**2) * ramp
     return hertz, power_density(frames, rate / factor) * hertz[1]
 
 

@@ -63,9 +63,12 @@ class Reading:
             readable = np.where(frame.status <= Status.CLIPPED, readable, -np.inf)
         highest = _column(frame, np.argmax(readable, axis=1))
         highest[_AMPLITUDE] = readable.max(axis=1)
-        holds = (self._peak[_AMPLITUDE] > highest[_AMPLITUDE]) & (now[_STATUS] != Status.DEAD)
+        holds = self._peak[_AMPLITUDE] > highest[_AMPLITUDE]
         holds &= frame.stop - self._peak[_INDEX] < PEAK_HOLD_S * rate
-        return Reading(now, np.where(holds, self._peak, highest))
+        # The step onto a rail looks like a great effort until it is known for what it is.
+        return Reading(
+            now, np.where(now[_STATUS] == Status.DEAD, np.nan, np.where(holds, self._peak, highest))
+        )
 
 
 def _column(frame: Frame, columns: np.ndarray) -> Floats:

@@ -29,6 +29,7 @@ def start_log() -> logging.Handler | None:
         return None  # Nowhere to log is no reason not to start.
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(threadName)s %(message)s"))
     _log.addHandler(handler)
+    _log.setLevel(logging.INFO)
     return handler
 
 

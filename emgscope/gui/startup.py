@@ -1,7 +1,9 @@
 """Gets Qt going, or says what is missing. Qt by itself would abort the process."""
 
+import atexit
 import ctypes
 import importlib.util
+import logging
 import os
 import re
 import sys
@@ -9,17 +11,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from emgscope.model.errors import Error
+from emgscope.model.folders import resource
 
 if TYPE_CHECKING:
     from PyQt6.QtWidgets import QApplication
 
-DEBIAN_LIBRARIES = (
-    "libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 fonts-dejavu-core libxkbcommon-x11-0 libxcb-cursor0 "
-    "libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
-)
 _WITHOUT_DISPLAY = (
     "Run emgscope on a desktop, or use `emgscope snapshot` and `emgscope export`, which need none."
 )
+_log = logging.getLogger(__name__)
 _app: "QApplication | None" = None
 
 
@@ -44,9 +44,11 @@ def application(needs_display: bool) -> "QApplication":
             _check_display()
         else:
             arguments += ["-platform", "offscreen"]
-    previous = qInstallMessageHandler(_exit_on_fatal)
+    qInstallMessageHandler(_exit_on_fatal)
     _app = QApplication(arguments)
-    qInstallMessageHandler(previous)
+    qInstallMessageHandler(lambda kind, context, message: _log.info("Qt: %s", message))
+    # Qt may still speak after Python has gone.
+    atexit.register(qInstallMessageHandler, None)
     _app.setApplicationName("emgscope")
     _app.setDesktopFileName("emgscope")
     if sys.platform != "darwin":
@@ -74,9 +76,10 @@ def _missing_library(error: Exception) -> Error:
     found = re.search(r"lib[\w+.-]+\.so[\d.]*", str(error).rpartition("/")[2])
     if not found:
         return Error(f"Qt cannot be loaded ({error}). Install emgscope again.")
+    packages = resource("debian-libraries.txt").read_text(encoding="utf-8").split()
     return Error(
         f"Qt needs the system library {found[0]}, which is missing. On Debian or Ubuntu, run: "
-        f"sudo apt-get install {DEBIAN_LIBRARIES}"
+        f"sudo apt-get install {' '.join(packages)}"
     )
 
 

@@ -23,7 +23,7 @@ class Muscles:
 
     def __init__(self, count: int, rate: float, step: int, random: np.random.Generator) -> None:
         self._rate, self._step, self._random = rate, step, random
-        self._recruited_at = 0.8 * np.linspace(0, 1, _UNITS) ** 2.5
+        self._recruited_at = 0.8 * np.linspace(0, 1, _UNITS) ** 1.6
         self._size = (1 + 9 * self._recruited_at) * random.uniform(0.7, 1.3, (count, _UNITS))
         self._size *= random.choice([-1.0, 1.0], self._size.shape)
         self._width = random.uniform(*_WIDTHS_S, self._size.shape)

@@ -44,8 +44,8 @@ def _lag(muscle: int) -> float:
     return muscle // 2 % 8 * _PAIR_LAG_S
 
 
-# The middle of each relative level from 1 to 5.
-_LEVEL_EFFORTS = (0.19, 0.43, 0.60, 0.77, 0.97)
+# The middle of each relative level from 1 to 5. The reference, a highest mean, lies a little above 1.
+_LEVEL_EFFORTS = (0.2, 0.44, 0.62, 0.8, 1.0)
 
 SCRIPTS = {
     "levels": Script(

@@ -60,7 +60,7 @@ def _draw_scale(painter: QPainter, lane: Lane, right: float, line: float) -> flo
     """Returns the width that the lane's name must keep clear of."""
     low, high, unit = scale_labels(lane)
     texts = [(f"{high} {unit}".strip(), lane.top - 2), (f"{low} {unit}".strip(), lane.bottom - line + 2)]
-    if lane.height < 1.7 * line:
+    if lane.height < 2.2 * line:
         texts = [(scale_text(lane), (lane.top + lane.bottom - line) / 2)]
     for text, top in texts:
         painter.drawText(QRectF(0, top, right, line), _RIGHT, text)

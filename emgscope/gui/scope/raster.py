@@ -15,7 +15,7 @@ from emgscope.gui.scope.lanes import Layout
 from emgscope.gui.theme import Theme, mix
 from emgscope.model.arrays import Floats
 
-BAND_TINT, FILL_TINT = 0.16, 0.22
+BAND_TINT, FILL_TINT = 0.13, 0.22
 # Heights are counted in fractions of a pixel, and the part of a pixel that the line covers sets its shade.
 _STEPS = 4
 _SHADES = _STEPS + 1
@@ -117,7 +117,8 @@ class TraceImage:
             inside[rows(lane.top, lane.bottom)] = 1
             for level, top, bottom in lane.level_strips():
                 back[rows(top, bottom)] = _rgb(mix(theme.plot, theme.levels[level], BAND_TINT))
-                back[rows(bottom - 1, bottom)] = _rgb(mix(theme.plot, theme.levels[level], 2 * BAND_TINT))
+                if lane.height > 45:
+                    back[rows(bottom - 1, bottom)] = _rgb(mix(theme.plot, theme.levels[level], 2 * BAND_TINT))
             if lane.low < 0 < lane.high and lane.height > 12:
                 back[rows(lane.y_of(0), lane.y_of(0))] = _rgb(theme.grid)
             if number and lane.height > 12:

@@ -1,0 +1,42 @@
+"""`emgscope report FILE -o OUT.pdf`."""
+
+import argparse
+from pathlib import Path
+
+from emgscope.cli.console import StatusLine, WrongCall, warn
+from emgscope.cli.options import declare_source_options, file_from
+from emgscope.engine.clinic.report import Wishes, report_of_file
+from emgscope.engine.export import refuse_to_overwrite
+from emgscope.engine.offline import Offline, share
+from emgscope.engine.sources import load_recording, load_reference
+from emgscope.feedback.store import Store
+from emgscope.gui.startup import application
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE")
+    add("-o", "--output", required=True, type=Path, metavar="OUT", help="a .pdf")
+    add("--notes", default="", metavar="TEXT", help="printed under Notes")
+    add("--electrodes", default="", metavar="TEXT", help="their kind and placement, for the methods")
+    add("--anonymous", action="store_true", help="leave out the patient, the file's name and the notes")
+    add("--zero-phase", action="store_true", help="filter both ways and centre the windows")
+    declare_source_options(parser, devices=False)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    source, output = file_from(arguments, arguments.file), arguments.output
+    refuse_to_overwrite(output, [Path(source.address), source.reference])
+    if output.suffix.lower() != ".pdf":
+        raise WrongCall(f"A report is a PDF, and cannot be written as '{output.name}'. End the name with .pdf.")
+    application(needs_display=False)
+    from emgscope.gui.patient.report.document import write_report
+
+    with StatusLine(arguments.file) as progress:
+        recording = load_recording(source, share(progress, 0, 0.2))
+        calibrations = load_reference(source, recording.info) or None
+        offline = Offline(recording, source.settings_for(recording), calibrations, arguments.zero_phase)
+        wishes = Wishes(arguments.anonymous, arguments.notes, arguments.electrodes)
+        report = report_of_file(offline, Store(), wishes, share(progress, 0.2, 1))
+    warn([*report.warnings, *write_report(report, output)])
+    return 0

@@ -1,0 +1,121 @@
+"""The sections of a report, in order."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QPainter
+
+from emgscope.engine.clinic.overview import MuscleOverview
+from emgscope.engine.clinic.report import Report
+from emgscope.feedback.score_table import headline, score_rows
+from emgscope.gui.patient import ink
+from emgscope.gui.patient.progress_chart import draw_progress, progress_caption
+from emgscope.gui.patient.report import figures
+from emgscope.gui.patient.report.pieces import PAPER, SMALL, TEXT, Piece, heading, line, paragraph, table, wrapped
+from emgscope.model.units import format_quantity
+
+MOST_MUSCLES = 8
+_MOST_METHOD_LINES, _MOST_WARNING_LINES, _MOST_LETTERS = 12, 3, 20_000
+
+
+@dataclass(frozen=True)
+class Sections:
+    """`rows` and `notes` give way where two pages are not enough, and the others always stay."""
+
+    opening: list[Piece]
+    rows: list[Piece]
+    progress: list[Piece]
+    notes: list[Piece]
+    methods: list[Piece]
+
+
+def sections(report: Report, width: float) -> Sections:
+    muscles = report.muscles[:MOST_MUSCLES]
+    more = f" (the first {MOST_MUSCLES} of {len(report.muscles)} muscles)" * (len(muscles) < len(report.muscles))
+    opening = [
+        *_title(report),
+        heading(f"Traces{more}"),
+        *figures.traces(report, muscles),
+        heading("Time at each level"),
+        *figures.time_at_levels(report, muscles),
+        heading("Reference and signal quality"),
+        *_quality(muscles, width),
+        *_at_most(report.caveats, width, _MOST_WARNING_LINES, PAPER.warning),
+    ]
+    notes = [heading("Notes"), *paragraph(report.notes[:_MOST_LETTERS], width)] if report.notes else []
+    methods = _at_most(report.methods, width, _MOST_METHOD_LINES, PAPER.text)
+    return Sections(opening, _rows(report), _progress(report, width), notes, [heading("Methods"), *methods])
+
+
+def _at_most(text: str, width: float, most: int, colour: str) -> list[Piece]:
+    lines = wrapped(text[:_MOST_LETTERS], width, SMALL)
+    if len(lines) > most:
+        lines[most - 1] += " …"
+    return [line(each, colour, SMALL) for each in lines[:most]]
+
+
+def _title(report: Report) -> list[Piece]:
+    def title(painter: QPainter, box: QRectF) -> None:
+        box = box.adjusted(0, 0, 0, -16)
+        ink.write(painter, box, "Surface EMG report", 58, PAPER.text, bold=True)
+        if report.simulated:
+            ink.write(painter, box, "SIMULATED DATA", 36, PAPER.warning, ink.RIGHT, bold=True)
+
+    def fact(name: str, value: str) -> Piece:
+        def draw(painter: QPainter, box: QRectF) -> None:
+            ink.write(painter, box, name, TEXT, PAPER.muted)
+            ink.write(painter, box.adjusted(190, 0, 0, 0), value, TEXT, PAPER.text, bold=name == "Patient")
+
+        return Piece(1.45 * TEXT, draw)
+
+    return [Piece(90, title), *(fact(*each) for each in report.facts)]
+
+
+def _quality(muscles: Sequence[MuscleOverview], width: float) -> list[Piece]:
+    rows = [["Muscle", "100 %", "Reference", "Rest noise", "Signal to noise", "Faults"]]
+    for muscle in muscles:
+        unit, ratio = muscle.channel.unit, muscle.signal_to_noise_db
+        faults = [part for remark in muscle.remarks[:3] for part in wrapped(remark, 0.3 * width, TEXT - 2)]
+        first, *more = faults or ["None found"]
+        rows.append(
+            [
+                muscle.channel.name,
+                format_quantity(muscle.reference.value, unit),
+                muscle.reference.origin,
+                format_quantity(muscle.rest_noise, unit),
+                f"{ratio:.0f} dB" if math.isfinite(ratio) else "–",
+                first,
+            ]
+        )
+        rows += [[""] * 5 + [fault] for fault in more]
+    return table(rows, (16, 11, 20, 11, 13, 32), text_columns=(0, 2, 5))
+
+
+def _rows(report: Report) -> list[Piece]:
+    if not report.results:
+        rows = report.contractions
+        if len(rows) < 2:
+            return [heading("Contractions"), line("No contraction was found.")]
+        return [heading(f"Contractions ({len(rows) - 1})"), *table(rows, (2, 1, 1, 1, 1.3, 1.3, 0.7))]
+    pieces = [heading("Exercises")]
+    for result in report.results:
+        exercise, rows = result.exercise, score_rows(result)
+        about = f"{exercise.goal}; {exercise.dose}. 100 % is {format_quantity(result.reference, result.unit)}."
+        title = dataclasses.replace(line(headline(result), bold=True), height=2 * TEXT, leads=True)
+        pieces += [title, dataclasses.replace(line(about, PAPER.muted, SMALL), leads=True)]
+        pieces += table(rows, [1] * len(rows[0]))
+    return pieces
+
+
+def _progress(report: Report, width: float) -> list[Piece]:
+    if not report.visits:
+        return []
+
+    def draw(painter: QPainter, box: QRectF) -> None:
+        draw_progress(painter, box.adjusted(0, 6, 0, -6), report.visits, PAPER, SMALL)
+
+    caption = paragraph(progress_caption(report.visits), width, PAPER.muted, SMALL - 2)
+    return [heading("Progress"), Piece(400, draw, leads=True), *caption]

@@ -1,0 +1,183 @@
+import json
+import os
+import pty
+import re
+import signal
+import subprocess
+import sys
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+import numpy as np
+import pytest
+from nptdms import TdmsFile
+from PyQt6.QtGui import QImage
+
+import emgscope
+from emgscope.engine import link
+from tests.rigs import boards, packets
+from tests.rigs.amplifier import Amplifier
+from tests.rigs.signals import noise, simulated, sine, until, write_table
+
+PROGRAM = [sys.executable, "-m", "emgscope"]
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def bare_environment(**more):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return {name: value for name, value in os.environ.items() if name not in hidden} | more
+
+
+def test_info_tells_people_and_programs(cli, recordings):
+    path = recordings / "biceps-triceps.wav"
+    assert re.search(r"Rate: +10000 Hz\nLength: +49.2652 s", cli("info", path).out)
+    facts = json.loads(cli("info", path, "--json").out)
+    assert (facts["rate"], facts["samples"], len(facts["channels"])) == (10_000, 492_652, 2)
+
+
+def test_a_file_with_no_rate_names_the_option(cli, tmp_path):
+    np.savetxt(tmp_path / "bare.txt", noise(200))
+    assert "--rate" in cli("info", "bare.txt", status=1).err
+    assert json.loads(cli("info", "bare.txt", "--rate", 250, "--json").out)["duration_s"] == 0.8
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        (["info", "missing.csv"], 1, "missing.csv"),
+        (["info", "sim"], 2, "is a device"),
+        (["missing.csv"], 1, "no file missing.csv"),
+        (["exprot"], 2, "emgscope export"),
+        (["sim:0"], 2, "from 1 to 256"),
+        (["snapshot", "sim", "-o", "a.gif"], 2, ".png"),
+        (["snapshot", "sim", "-o", "a.png", "--size", "big"], 2, "1600x900"),
+        (["record", "sim", "-o", "a.csv"], 2, ".tdms"),
+        (["record", "sim", "-o", "a.tdms", "--baud", 9600], 2, "no option 'baud'"),
+        (["record", "serial:no-such-port", "-o", "a.tdms"], 1, "no-such-port"),
+    ],
+)
+def test_a_fault_is_one_message_and_leaves_nothing(cli, tmp_path, words, status, message):
+    assert message in cli(*words, status=status).err
+    assert not list(tmp_path.iterdir())
+
+
+def test_devices_lists_every_driver(cli):
+    assert re.findall(r"^\S.*\((\w+)\)$", cli("devices").out, re.MULTILINE) == [
+        "sim",
+        "serial",
+        "mydaq",
+        "lsl",
+    ]
+
+
+def test_record_counts_samples_labels_simulated_data_and_refuses_to_replace(cli, tmp_path):
+    cli("record", "sim:3", "-o", "r.tdms", "--seconds", 2.5, "--rate", 1000, "--option", "speed=100")
+    recording = emgscope.read(tmp_path / "r.tdms")
+    np.testing.assert_array_equal(recording.data, simulated(2.5, "sim:3", rate=1000).data)
+    assert recording.simulated
+    assert len(TdmsFile.read(tmp_path / "r.tdms").groups()[0]["Biceps"]) == 2500
+    assert "never overwritten" in cli("record", "sim", "-o", "r.tdms", "--seconds", 1, status=1).err
+
+
+def test_record_over_a_port_gives_volts_at_the_skin_and_marks_losses(cli, tmp_path):
+    board = boards.emgscope(channels=1)
+    whole = board.encode
+    board.encode = lambda index: b"" if 301 <= index < 351 else whole(index)
+    with Amplifier(tmp_path / "port", board) as amplifier:
+        said = cli(
+            "record", amplifier.source, "-o", "r.tdms", "--seconds", 1, "--gain", 1000, "--input", "envelope"
+        ).err
+    assert "isolated" in said
+    recording = emgscope.read(tmp_path / "r.tdms")
+    counts = np.array([packets.signal(index, 1)[0] for index in range(1000)], float)
+    counts[301:351] = np.nan
+    np.testing.assert_allclose(np.asarray(recording.data)[0], counts / 1023 * 5 / 1000, rtol=1.1e-3)
+    assert (0.301, 0.05) in [(round(m.time_s, 6), round(m.duration_s, 6)) for m in recording.markers]
+
+
+def test_record_gives_up_on_a_silent_port_and_keeps_what_came(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(link, "_SILENCE_S", 0.1)
+    with Amplifier(tmp_path / "port", boards.emgscope(count=400)) as amplifier:
+        said = cli("record", amplifier.source, "-o", "r.tdms", "--seconds", 5, "--wait", 1, status=1).err
+    assert "No data" in said
+    assert emgscope.read(tmp_path / "r.tdms").length in (399, 400)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_recording_loses_a_second_at_most(tmp_path, ending):
+    path, board = tmp_path / "r.tdms", boards.emgscope()
+    with Amplifier(tmp_path / "port", board) as amplifier:
+        process = subprocess.Popen(
+            [*PROGRAM, "record", amplifier.source, "-o", path], cwd=ROOT, stderr=subprocess.DEVNULL
+        )
+        until(lambda: path.exists() and board.sent > 1700)
+        sent = board.sent
+        process.send_signal(ending)
+        assert process.wait(30) == (0 if ending == signal.SIGINT else -9)
+    assert emgscope.read(path).length >= sent - 1000
+
+
+def test_snapshots_in_each_format(cli, qapp, tmp_path):
+    write_table(tmp_path / "t.csv", sine(80) + noise(2000), names=["<b>&amp;"])
+    for name in ("a.png", "a.svg", "a.pdf"):
+        cli("snapshot", "t.csv", "-o", name, "--size", "1366x768", "--at", 1.5)
+    picture = QImage(str(tmp_path / "a.png"))
+    assert (picture.width(), picture.height()) == (1366, 768)
+    drawing = ET.parse(tmp_path / "a.svg")
+    assert "<b>&amp;" in [element.text for element in drawing.iter("{http://www.w3.org/2000/svg}text")]
+    assert (
+        sum(len(line.get("points")) > 10_000 for line in drawing.iter("{http://www.w3.org/2000/svg}polyline"))
+        == 3
+    )
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+    assert "lasts 2 s" in cli("snapshot", "t.csv", "-o", "b.png", "--at", 3, status=1).err
+
+
+@pytest.mark.parametrize("more", [{}, {"QT_QPA_PLATFORM": "no-such-platform"}])
+def test_with_no_display_it_says_what_to_do(more):
+    done = subprocess.run(
+        [*PROGRAM, "--demo"], cwd=ROOT, env=bare_environment(**more), capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1), done.stderr
+    assert "emgscope snapshot" in done.stderr
+
+
+def test_without_qts_libraries_it_names_them(tmp_path):
+    (tmp_path / "PyQt6").mkdir()
+    (tmp_path / "PyQt6" / "__init__.py").write_text(
+        "raise ImportError('libEGL.so.1: cannot open shared object file')"
+    )
+    done = subprocess.run(
+        PROGRAM, cwd=ROOT, env=bare_environment(PYTHONPATH=str(tmp_path)), capture_output=True, text=True
+    )
+    assert done.returncode == 1
+    assert re.fullmatch(r"emgscope: Qt needs .*libEGL.so.1.*apt-get install .*libegl1.*\n", done.stderr)
+
+
+def test_progress_shows_on_a_terminal_in_any_encoding(tmp_path):
+    write_table(tmp_path / "µΔ.csv", sine(80))
+    ours, theirs = pty.openpty()
+    command = [*PROGRAM, "export", tmp_path / "µΔ.csv", "-o", tmp_path / "out.csv"]
+    subprocess.run(
+        command,
+        cwd=ROOT,
+        env=bare_environment(PYTHONIOENCODING="ascii", COLUMNS="300"),
+        stderr=theirs,
+        check=True,
+    )
+    assert re.search(rb"\r +\d+ % \[.*\\xb5\\u0394", os.read(ours, 65536))
+    os.close(ours)
+    os.close(theirs)
+
+
+def test_importing_the_package_and_analysing_leave_qt_alone(tmp_path):
+    path = write_table(tmp_path / "t.csv", sine(80))
+    script = (
+        "import emgscope as e, sys; e.Analysis(e.read(sys.argv[1])).table(); sys.exit('PyQt6' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script, path], cwd=ROOT).returncode == 0
+
+
+def test_every_public_name_is_documented():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert [name for name in emgscope.__all__ if f"`{name}" not in page] == []
