@@ -16,7 +16,7 @@ def change_point(filtered: Floats, smoothed: Floats, threshold: float) -> int:
     """
     power = filtered**2
     # An envelope need not be an RMS: a half-wave mean is less than half of it.
-    between = threshold**2 * np.nansum(power) / max(np.nansum(smoothed**2), 1e-300)
+    between = threshold**2 * float(np.nansum(power)) / (float(np.nansum(smoothed**2)) or 1.0)
     evidence = np.nan_to_num(np.minimum(power, _MOST_EVIDENCE * between) - between)
     sums = np.cumsum(np.r_[0.0, evidence])
     return len(sums) - 1 - int(np.argmin(sums[::-1]))

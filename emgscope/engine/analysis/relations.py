@@ -54,7 +54,7 @@ def fits_about(angle: Floats, feature: Floats, split: float) -> tuple[Fit, Fit]:
 def strokes(motion: Motion) -> Strokes:
     """The rate is the slope of a line through the windows that a movement touches."""
     spans = movements(motion.angle, motion.velocity)
-    times_s = motion.angle_times_s[spans - [0, 1]]
+    times_s = motion.angle_times_s[spans - np.array([0, 1], dtype=np.int64)]
     iemg = motion.features[FEATURES.index("IEMG")]
     rates = np.empty((len(iemg), len(spans)))
     for number, (start_s, end_s) in enumerate(times_s):

@@ -44,7 +44,7 @@ class Spectrogram:
         step = self._hop * 2 ** max(math.ceil(math.log2((right - left) / self._hop / room)), 0)
         first = math.ceil(max(left - self.length / 2 - step, self.traces.first) / step)
         last = math.floor((min(right + self.length / 2 + step, limit) - self.length) / step)
-        return np.arange(first, last + 1) * step + self.length
+        return np.asarray(np.arange(first, last + 1) * step + self.length)
 
     def columns(self, ends: Ints, known: Columns, progress: Progress = no_progress) -> Columns:
         """Only what is not `known` is worked out."""
