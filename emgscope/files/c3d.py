@@ -1,6 +1,13 @@
 """The analogue channels and events of C3D motion-capture files, through ezc3d."""
 
+import json
+import shutil
 import struct
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,33 +16,55 @@ from emgscope.files.align import usable_rate
 from emgscope.files.job import Job
 from emgscope.files.limits import check_bytes, check_channels
 from emgscope.files.meaning import named_channel
+from emgscope.model.arrays import Floats
 from emgscope.model.errors import FileError
 from emgscope.model.recording import Recording
 from emgscope.model.stream import Channel, ChannelKind, Marker
 
 _BLOCK = 512
+_PATIENCE_S = 30
+_SLOWEST_BYTES_PER_S = 500_000
 
 
 def read(job: Job) -> Recording:
-    ezc3d = job.extra("ezc3d", "C3D")
+    job.extra("ezc3d", "C3D")
     frames_held = _frames_held(job)
-    try:
-        stored = ezc3d.c3d(str(job.path))
-    except OSError as error:
-        raise job.damaged(str(error).split(":")[0]) from error
-    job.progress(0.8)
-    parameters, header = stored["parameters"], stored["header"]
-    data = np.array(stored["data"]["analogs"][0], np.float64)
+    data, facts = _parse_apart(job)
     if not data.size:
         raise FileError(f"{job.name} has no analogue channels, only motion. Export it again with its EMG.")
     check_channels(job.name, len(data))
-    frames = header["points"]["last_frame"] - header["points"]["first_frame"] + 1
     if frames_held is not None:
         job.warn(f"The file is shorter than its header says; its first {frames_held:,} frames were read.")
+        frames = facts["last_frame"] - facts["first_frame"] + 1
         data = data[:, : frames_held * (data.shape[1] // max(frames, 1))]
-    start_s = header["points"]["first_frame"] / (header["points"]["frame_rate"] or 1)
-    rate = usable_rate(job, float(header["analogs"]["frame_rate"]))
+    parameters, start_s = facts["parameters"], facts["first_frame"] / (facts["frame_rate"] or 1)
+    rate = usable_rate(job, float(facts["rate"]))
     return Recording(rate, _channels(parameters, len(data)), data, _events(parameters, start_s), format="C3D")
+
+
+def _parse_apart(job: Job) -> tuple[Floats, Any]:
+    """The copy also gives the file a plain name, which ezc3d needs on Windows."""
+    deadline = time.monotonic() + _PATIENCE_S + job.path.stat().st_size / _SLOWEST_BYTES_PER_S
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        shutil.copyfile(job.path, Path(folder, "input.c3d"))
+        with subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("c3d_worker.py"))],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        ) as worker:
+            try:
+                while worker.poll() is None and time.monotonic() < deadline:
+                    job.progress(0.2)
+                    time.sleep(0.02)
+            finally:
+                worker.kill()
+        if worker.returncode:
+            raise job.damaged("its parameters or frames cannot be read")
+        data = np.ascontiguousarray(np.load(Path(folder, "analogs.npy")), np.float64)
+        return data, json.loads(Path(folder, "facts.json").read_bytes())
 
 
 def _frames_held(job: Job) -> int | None:
@@ -59,17 +88,13 @@ def _frames_held(job: Job) -> int | None:
     return int(held) if held < last - first + 1 else None
 
 
-def _listed(parameters: Any, group: str, name: str) -> Any:
-    return parameters[group][name]["value"] if group in parameters and name in parameters[group] else []
-
-
 def _channels(parameters: Any, count: int) -> tuple[Channel, ...]:
     def texts(name: str) -> list[str]:
         # Past 255 entries a list goes on under the same name with a number.
-        found = [text for more in ("", "2", "3", "4") for text in _listed(parameters, "ANALOG", name + more)]
+        found = [text for more in ("", "2", "3", "4") for text in parameters.get(f"ANALOG:{name}{more}", [])]
         return [str(text).encode(errors="replace").decode() for text in found] + [""] * count
 
-    plates = set(np.ravel(_listed(parameters, "FORCE_PLATFORM", "CHANNEL")).tolist())
+    plates = set(parameters.get("FORCE_PLATFORM:CHANNEL", []))
     channels = []
     for number, name, unit, description in zip(
         range(1, count + 1), texts("LABELS"), texts("UNITS"), texts("DESCRIPTIONS"), strict=False
@@ -81,9 +106,9 @@ def _channels(parameters: Any, count: int) -> tuple[Channel, ...]:
 
 
 def _events(parameters: Any, start_s: float) -> tuple[Marker, ...]:
-    labels = list(_listed(parameters, "EVENT", "LABELS"))
-    contexts = [*_listed(parameters, "EVENT", "CONTEXTS"), *[""] * len(labels)]
-    minutes, seconds = np.reshape(_listed(parameters, "EVENT", "TIMES"), (2, -1))
+    labels = list(parameters.get("EVENT:LABELS", []))
+    contexts = [*parameters.get("EVENT:CONTEXTS", []), *[""] * len(labels)]
+    minutes, seconds = np.reshape(parameters.get("EVENT:TIMES", []), (2, -1))
     return tuple(
         Marker(round(float(time_s) - start_s, 6), f"{context} {label}".strip())
         for time_s, context, label in zip(60 * minutes + seconds, contexts, labels, strict=False)

@@ -14,12 +14,21 @@ from emgscope.model.stream import MAX_RATE
 
 _USUAL_UNITS = ("s", "ms", "us", "ns")
 _AGREEMENT = 0.02
+_MOST_EMPTY_VALUES = 20_000_000
 
 
 def grid_for(
     job: Job, table: Table, roles: Roles, time: Column | None, rows: int, stated: float | None
 ) -> Grid:
     """The grid, in seconds, of the first `rows` rows."""
+    grid = _grid(job, table, roles, time, rows, stated)
+    if grid.length > 20 * rows + _MOST_EMPTY_VALUES // len(roles.signals):
+        job.warn("The gaps in time are far longer than the samples, so the samples were joined without them.")
+        return Grid(grid.rate, rows, start=grid.start)
+    return grid
+
+
+def _grid(job: Job, table: Table, roles: Roles, time: Column | None, rows: int, stated: float | None) -> Grid:
     fitted = fit_grid(time.values[:rows]) if time else None
     if time is None or fitted is None:
         why = f" ({title(table, time).lower()} does not rise as time does)" if time else ""

@@ -1,6 +1,6 @@
 """From a column of time stamps to an even grid of samples."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from emgscope.model.arrays import Bools, Floats, Ints
 
 # A longer jump is a clock that was set, and would fill memory with nothing.
 _LONGEST_GAP_SAMPLES = 2_000_000
+_LARGEST_STAMP = 1e20
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Grid:
     gaps: Bools | None = None
     start: float = 0.0
     joins: tuple[int, ...] = ()
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
 
     @property
     def length(self) -> int:
@@ -60,6 +61,8 @@ def rises(stamps: Floats) -> bool:
 def fit_grid(stamps: Floats) -> Grid | None:
     """The grid, with `rate` in samples for each unit of the stamps. None where they tell no rate."""
     notes: list[str] = []
+    if not np.all(np.abs(stamps) < _LARGEST_STAMP):
+        stamps = np.where(np.abs(stamps) < _LARGEST_STAMP, stamps, np.nan)
     if not rises(stamps):
         return None
     stamps = _filled(stamps, notes)
@@ -76,7 +79,7 @@ def fit_grid(stamps: Floats) -> Grid | None:
 
 def counter_grid(counts: Floats) -> Grid | None:
     """The gaps that a sample counter shows. Its `rate` means nothing."""
-    if len(counts) < 3 or not np.all(counts == np.round(counts)) or np.ptp(counts) > 2**52:
+    if len(counts) < 3 or not np.all(counts == np.round(counts)) or np.abs(counts).max() > 2**52:
         return None
     steps = np.diff(counts).astype(np.int64)
     usual = int(np.percentile(steps, 30))
@@ -162,7 +165,9 @@ def _uneven(elapsed: Floats) -> Grid | None:
     steps = np.diff(elapsed)
     ordinary = steps[steps <= np.percentile(steps, 99.9, method="lower")]
     typical = np.mean(ordinary) if np.any(ordinary > 0) else np.mean(steps)
-    if np.mean(steps <= 0.2 * min(float(typical), _bunch_step(steps))) > 0.1:
+    close = steps[steps <= 0.15 * min(float(typical), _bunch_step(steps))]
+    # Rows that arrived together are never stamped at exactly even steps; short takes with pauses between are.
+    if np.mean(steps <= 0) > 0.05 or (len(close) > 0.3 * len(steps) and np.std(close) > 0.1 * np.mean(close)):
         return _bunched(elapsed, steps)
     return _rounded(elapsed, steps) or _with_gaps(elapsed, steps) or _irregular(elapsed, steps)
 

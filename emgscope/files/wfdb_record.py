@@ -9,6 +9,7 @@ from emgscope.files.align import Track, aligned
 from emgscope.files.job import Job
 from emgscope.files.limits import check_channels, check_values
 from emgscope.files.meaning import named_channel
+from emgscope.files.text.decoding import small_text
 from emgscope.model.errors import FileError
 from emgscope.model.recording import Recording
 from emgscope.model.stream import Channel, Marker
@@ -24,6 +25,9 @@ def read(job: Job) -> Recording:
         raise FileError(f"WFDB needs the header's name to end in .hea, in small letters. Rename {job.name}.")
     _check_claims(job, wfdb.rdheader(name))
     record = wfdb.rdrecord(name, smooth_frames=False)
+    lines = (line.split() for line in small_text(job.path.with_suffix(".hea")).splitlines())
+    if len(next(words for words in lines if words and not words[0].startswith("#"))) < 3:
+        record.fs = job.given_rate()  # wfdb would assume 250 Hz.
     job.progress(0.8)
     signals = [
         (

@@ -304,6 +304,19 @@ def test_c3d_with_events_and_cut_short(tmp_path, read):
     assert_allclose(cut.data, DATA[:, : cut.length], rtol=1e-6)
 
 
+@pytest.mark.parametrize("patience", [30, -1], ids=["crash", "hang"])
+def test_a_fault_in_the_c3d_library_is_only_an_error(tmp_path, read, monkeypatch, patience):
+    pytest.importorskip("ezc3d")
+    (tmp_path / "ezc3d.py").write_text(
+        "import os, time; os._exit(139)" if patience > 0 else "import time; time.sleep(600)"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr("emgscope.files.c3d._PATIENCE_S", patience)
+    header = b"\x02\x50" + struct.pack("<5HfH", 0, 1, 1, 2, 0, -1.0, 3)
+    with pytest.raises(FileError, match="parameters or frames"):
+        read(header.ljust(512, b"\0") + b"\0\0\x01T".ljust(1024, b"\0"), "a.c3d")
+
+
 def test_wfdb(tmp_path):
     pytest.importorskip("wfdb")
     counts = np.round(DATA * 200).astype("<i2")
@@ -319,6 +332,9 @@ def test_wfdb(tmp_path):
         )
         assert (recording.channels[0].limits, recording.markers) == ((-10.24, 10.235), (Marker(0.25, "N"),))
         assert_allclose(recording.data, counts / 200)
+    (tmp_path / "leg.hea").write_text(header.replace(" 4000 3000", ""))
+    with pytest.raises(NeedsAnswer, match="--rate"):
+        read_file(tmp_path / "leg.hea")
     (tmp_path / "leg.hea").write_text(header.replace("3000", "90000000"))
     with pytest.raises(FileError, match="claims more"):
         read_file(tmp_path / "leg.hea")

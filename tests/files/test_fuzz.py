@@ -125,11 +125,25 @@ def test_mutated_files(tmp_path):
             check(tmp_path / "input", mutated(seed, chance), chance.choice([None, 100]))
 
 
-FINDINGS = []
+# Inputs built to make a pattern backtrack, a number overflow or a gap fill the memory.
+AWKWARD = [
+    b"a" + b" " * 300_000 + b"(b\n" + b"1 2 3\n" * 9,
+    b"labels: a" + b" " * 300_000 + b"b\n" + b"1\n" * 9,
+    b"1" * 300_000 + b"\n" + b"1,2\n" * 9,
+    b'"' * 300_001 + b"\n" + b"1,2\n" * 9,
+    b"a:1 " * 50_000 + b"\n" + b"a:1\n" * 9,
+    b"t,a\n-1e308,1\n0,2\n1e308,3\n1.7e308,4\n",
+    b"t,a\n0,1\n5e-324,2\n1e-323,3\n",
+    b"t,a\n" + b"".join(b"%d,1\n" % (n + n // 4 * 1_900_000) for n in range(900)),
+    b"index,a\n" + b"".join(b"%d,1\n" % (n + n // 4 * 1_900_000) for n in range(900)),
+    b"index,a\n" + b"".join(b"%de300,1\n" % n for n in range(9)),
+    b"index,a\n" + b"1e300,1\n" * 9,
+    b"TDSm" + b"\xff" * 100,
+]
 
 
-@pytest.mark.parametrize("content", FINDINGS, ids=range(len(FINDINGS)))
-def test_earlier_findings(tmp_path, content):
+@pytest.mark.parametrize("content", AWKWARD, ids=range(len(AWKWARD)))
+def test_awkward_inputs(tmp_path, content):
     for rate in (None, 100):
         check(tmp_path / "input", content, rate)
 

@@ -161,6 +161,7 @@ LOSSES = {
     "one sample": [2000],
     "one span": range(1000, 1500),
     "most of it": range(100, 3800),
+    "between short takes": EVERY[(EVERY % 399 >= 10)],
     "a third": np.flatnonzero(np.random.default_rng(4).random(3990) < 0.33) + 5,
 }
 
@@ -195,6 +196,16 @@ def test_irregular_time_is_resampled_but_not_across_a_gap(read):
     assert "resampled" in recording.warnings[0]
 
 
+def test_random_intervals_are_not_taken_for_bunches(read):
+    times = np.round(np.cumsum(np.random.default_rng(5).exponential(0.02, 2000)), 6)
+    assert "resampled" in read(table("time_s", times)).warnings[0]
+
+
+def test_gaps_that_would_fill_the_memory_are_closed(read):
+    recording = read(table("time_s", np.round(EVERY / 1000 + EVERY // 20 * 1500, 3)))
+    assert (recording.rate, recording.length, "joined" in recording.warnings[0]) == (1000, 4000, True)
+
+
 def test_jitter_about_a_steady_clock_does_not_dull_the_signal(read):
     recording = read(table("time_s", (EVERY + np.random.default_rng(6).uniform(-0.4, 0.4, 4000)) / 1000))
     assert (recording.rate, "jitter" in recording.warnings[0]) == (1000, True)
@@ -203,7 +214,7 @@ def test_jitter_about_a_steady_clock_does_not_dull_the_signal(read):
 
 @pytest.mark.parametrize("spread", [0, 2e-6])
 def test_bunches_tell_a_stall_from_a_loss(read, spread):
-    arrivals = (EVERY // 20 + 1) * 0.02 + EVERY % 20 * spread
+    arrivals = (EVERY // 20 + 1) * 0.02 + (EVERY % 20 + SIGNAL % 1 * 0.8) * spread
     arrivals[1000:1400] = arrivals[1380] + np.arange(400) * spread / 20
     stalled = read(table("time_s", arrivals))
     assert (stalled.length, stalled.rate) == (4000, pytest.approx(1000, rel=2e-3))

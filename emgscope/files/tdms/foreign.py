@@ -130,7 +130,7 @@ class ForeignFile:
             self._job.warn(f"Left out for having no sample rate: {listed(left_out)}.")
         tracks = {}
         for channel, rate in known.items():
-            peers = [c for c in known if known[c] == rate and c.group_name == channel.group_name]
+            peers = (c for c in known if known[c] == rate and c.group_name == channel.group_name)
             length = len(channel) if self._whole else min(map(len, peers))
             tracks[channel] = Track(channels[channel], usable_rate(self._job, rate), length)
         return tracks

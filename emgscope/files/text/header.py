@@ -86,8 +86,8 @@ def _heading_cells(line: str, shape: Shape) -> list[str]:
     others = (
         *(Dialect(separator).split(line) for separator in "\t,;"),
         re.split(r"\s{2,}", line.strip()),
-        re.split(r"\s+(?![\s(\[])", line.strip()),
-        re.split(r"\s+(?![\s(\[\d])", line.strip()),
+        re.split(r"(?<!\s)\s++(?![(\[])", line.strip()),
+        re.split(r"(?<!\s)\s++(?![(\[\d])", line.strip()),
     )
     return next((other for other in others if len(other) == shape.width), cells)
 
@@ -209,7 +209,7 @@ def _statements(lines: list[str], rows: list[list[str]]) -> list[str]:
     statements = [
         line if is_comment(line) else " ".join(cells) for line, cells in zip(lines, rows, strict=True)
     ]
-    rows = [re.split(r"\s*[,;]\s*", cells[0]) if len(cells) == 1 else cells for cells in rows]
+    rows = [[c.strip() for c in re.split("[,;]", cells[0])] if len(cells) == 1 else cells for cells in rows]
     for index, (keys, values) in enumerate(itertools.pairwise(rows)):
         if len(keys) > 1 and len(values) > 1 and not any(re.search(r"\d|[:=]$", key) for key in keys):
             pairs = zip(keys, values, strict=False)
@@ -221,7 +221,7 @@ def _statements(lines: list[str], rows: list[list[str]]) -> list[str]:
 
 
 def _apply_facts(columns: list[Column], lines: list[str], statements: list[str]) -> None:
-    labels = re.split(r"\s*[\t,;]\s*", facts.value_of("labels|channel[ _]names", lines))
+    labels = re.split(r"[\t,;]", facts.value_of("labels|channel[ _]names", lines))
     if len(labels) == len(columns) and not any(column.name for column in columns):
         for column, label in zip(columns, labels, strict=True):
             column.name, column.unit = meaning.split_unit(label)
