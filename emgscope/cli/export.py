@@ -46,7 +46,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="of the files written into a folder (default: csv)",
     )
     add("--zero-phase", action="store_true", help="filter both ways and centre the windows")
-    add("--against", metavar="CHANNEL", help="the angle or force channel, for --what correlation")
+    add("--against", metavar="CHANNEL", help="the angle or force channel, for correlation, angle and torque")
     declare_source_options(parser, devices=False)
 
 

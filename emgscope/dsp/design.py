@@ -1,5 +1,7 @@
 """Turns filter stages into second-order sections for a sample rate."""
 
+import importlib
+
 import numpy as np
 import scipy  # scipy.signal loads on first use, which keeps a second out of start-up.
 
@@ -10,6 +12,11 @@ from emgscope.model.errors import SettingsError
 HIGHEST_EDGE = 0.45
 ECG_EDGE_HZ = 30.0
 NO_SECTIONS = np.empty((0, 6))
+
+
+def load_filters() -> None:
+    """Import scipy.signal now, and not at a moment when a second matters."""
+    importlib.import_module("scipy.signal")
 
 
 def design(stage: stages.Filter | stages.SmoothingLowPass, rate: float) -> tuple[Floats, str]:

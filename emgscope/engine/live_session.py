@@ -1,12 +1,12 @@
 """A session on a live device, which can be recorded."""
 
 import dataclasses
-import importlib
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from emgscope.devices.base import Device
 from emgscope.devices.wrappers import unwrapped
+from emgscope.dsp.design import load_filters
 from emgscope.engine.history import History
 from emgscope.engine.link import Link, LinkState
 from emgscope.engine.offline import Offline
@@ -145,7 +145,7 @@ class LiveSession(Session):
 
     def _begin(self) -> None:
         # Loading the filters takes a second, in which an open device's buffer would overflow.
-        importlib.import_module("scipy.signal")
+        load_filters()
         self.info = self.link.open()
         self.calibrations = self._calibrate_with(self.info)
         self.references = self._references(self.settings)

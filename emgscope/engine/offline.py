@@ -38,7 +38,7 @@ class Offline:
         self.recording, self.settings, self.zero_phase = recording, settings, zero_phase
         self.info = recording.info
         self.plan = plan_for(self.info, settings)
-        self._calibrations = recording.calibrations if calibrations is None else calibrations
+        self.calibrations = recording.calibrations if calibrations is None else calibrations
         self._references = references
 
     @property
@@ -53,11 +53,11 @@ class Offline:
     def with_zero_phase(self) -> "Offline":
         """A provisional reference stays; a file's own maximum is found again."""
         kept = self._references if self.recording.path is None else None
-        return Offline(self.recording, self.settings, self._calibrations, True, kept)
+        return Offline(self.recording, self.settings, self.calibrations, True, kept)
 
     def references(self, progress: Progress = no_progress) -> Sequence[Reference]:
         if self._references is None:
-            needs_file = any(row not in self._calibrations for row in self.info.emg_rows)
+            needs_file = any(row not in self.calibrations for row in self.info.emg_rows)
             own = self.survey(progress) if needs_file else []
             self._references = self.with_calibrations(own)
         return self._references
@@ -65,8 +65,8 @@ class Offline:
     def with_calibrations(self, own: Sequence[Reference]) -> list[Reference]:
         """A calibrated channel's reference, and the one in `own` for each other channel."""
         return [
-            from_calibration(self._calibrations[row], self.info.channels[row], self.settings)
-            if row in self._calibrations
+            from_calibration(self.calibrations[row], self.info.channels[row], self.settings)
+            if row in self.calibrations
             else own[index]
             for index, row in enumerate(self.info.emg_rows)
         ]

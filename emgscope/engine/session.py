@@ -24,7 +24,7 @@ from emgscope.model.stream import Marker, StreamInfo
 # A frame that does not start where the last one stopped means that a replay has jumped.
 Tap = Callable[[Frame], None]
 
-# Reading more often costs processor time, and gains nothing at 60 frames a second.
+# Exactly two reads to a frame, so that the traces move in even steps. More would only cost processor time.
 _PACE_S = 0.008
 _log = logging.getLogger(__name__)
 
@@ -151,9 +151,8 @@ class Session(ABC):
             self._begin()
             self.ready.set()
             while not self._stop.is_set():
-                started = time.perf_counter()
                 if self._step() < 0.2 * self.info.rate:
-                    time.sleep(max(started + _PACE_S - time.perf_counter(), 0))
+                    time.sleep(_PACE_S - time.perf_counter() % _PACE_S)
         except Cancelled:
             pass
         except Exception as error:

@@ -37,12 +37,13 @@ class MeanRange:
         self.lowest = np.full(channels, np.nan)
 
     def add(self, envelope: Floats, status: Ints) -> None:
-        run = self._usable_run((status != Status.SETTLING) & (status != Status.DEAD))
-        means = np.where(run >= self._length, self._mean(envelope), np.nan)
+        means = self._mean(envelope)
+        if status.any() or (self._usable_run.latest < self._length).any():
+            run = self._usable_run((status != Status.SETTLING) & (status != Status.DEAD))
+            means[run < self._length] = np.nan
+            self._peak = np.fmax(self._peak, np.fmax.reduce(np.where(run > 0, envelope, np.nan), axis=1))
         self._highest = np.fmax(self._highest, np.fmax.reduce(means, axis=1))
         self.lowest = np.fmin(self.lowest, np.fmin.reduce(means, axis=1))
-        if np.isnan(self._highest).any():
-            self._peak = np.fmax(self._peak, np.fmax.reduce(np.where(run > 0, envelope, np.nan), axis=1))
 
     @property
     def highest(self) -> Floats:

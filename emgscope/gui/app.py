@@ -2,10 +2,12 @@
 
 import gc
 import signal
+import threading
 
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication
 
+from emgscope.dsp.design import load_filters
 from emgscope.engine.sources import Source
 from emgscope.gui.faults import catch_unexpected_errors, start_log
 from emgscope.gui.window import MainWindow
@@ -24,9 +26,10 @@ def run(app: QApplication, source: Source | None, settings: Settings | None = No
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, lambda *_: QTimer.singleShot(0, window.close))
     app.aboutToQuit.connect(window.bench.shut_down)
+    # The window paints first, because the filters take a second to import.
+    app.processEvents()
+    threading.Thread(target=load_filters, name="preload").start()
     if source:
-        # The window paints first, because the filters take a second to import.
-        app.processEvents()
         window.opener.open(source)
     return app.exec()
 

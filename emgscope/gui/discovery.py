@@ -1,6 +1,7 @@
 """Keeps a list of devices up to date while it is on screen."""
 
 import threading
+from collections.abc import Callable
 
 from PyQt6.QtCore import QObject, QTimer
 
@@ -12,12 +13,13 @@ _EVERY_S = 1.5
 
 
 class Discovery(Controller):
-    """Listing ports can block for a second on Windows, so it has a thread."""
+    """Listing ports can block for a second on Windows, so it has a thread. That thread calls `wanted`."""
 
     changed = qt_signal()
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, wanted: Callable[[], bool] = lambda: True) -> None:
         super().__init__(parent)
+        self._wanted = wanted
         self.surveys: dict[str, Survey] = {}
         self._latest: dict[str, Survey] = {}
         self._network = threading.Event()
@@ -28,7 +30,7 @@ class Discovery(Controller):
     def start(self) -> None:
         self.stop()
         self._stop = threading.Event()
-        arguments = (self._latest, self._network, self._stop)
+        arguments = (self._latest, self._wanted, self._network, self._stop)
         threading.Thread(target=_keep_looking, args=arguments, name="discovery", daemon=True).start()
         self._timer.start(200)
 
@@ -46,9 +48,13 @@ class Discovery(Controller):
             self.changed.emit()
 
 
-def _keep_looking(latest: dict[str, Survey], network: threading.Event, stop: threading.Event) -> None:
-    # The first wait lets the window paint, and spares the look where a source opens at once.
+def _keep_looking(
+    latest: dict[str, Survey], wanted: Callable[[], bool], network: threading.Event, stop: threading.Event
+) -> None:
+    # The first wait lets the window paint.
     while not stop.wait(_EVERY_S if latest else 0.15):
+        if not wanted():
+            continue
         asked = network.is_set()
         network.clear()
         found = {scheme: survey(scheme, asked) for scheme in registry.schemes() if not stop.is_set()}

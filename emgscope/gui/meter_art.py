@@ -1,10 +1,11 @@
 """The LED bar and the seven-segment digit, at any size."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
+from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
+from PyQt6.QtGui import QColor, QFont, QPaintEngine, QPainter, QPen, QPixmap, QPixmapCache, QPolygonF
 
 from emgscope.dsp.status import Status
 from emgscope.engine.session import Session
@@ -51,6 +52,44 @@ def meter_states(session: Session) -> list[MeterState]:
 
 def draw_led_bar(painter: QPainter, box: QRectF, state: MeterState, theme: Theme, ground: str) -> None:
     """Six numbered lamps along the box's longer side. The peak keeps an outline."""
+    key = f"bar {state.level} {state.peak_level} {theme.name} {ground}"
+    _remembered(painter, box, key, lambda on, place: _draw_led_bar(on, place, state, theme, ground))
+
+
+def draw_digit(painter: QPainter, box: QRectF, level: int | None, theme: Theme, ground: str) -> None:
+    """The digit fills the box's height, and is centred in its width. No level is a dash."""
+    width = box.height() * DIGIT_ASPECT
+    own = QRectF(box.center().x() - width / 2, box.top(), width, box.height())
+    _remembered(
+        painter,
+        own,
+        f"digit {level} {theme.name} {ground}",
+        lambda on, place: _draw_digit(on, place, level, theme, ground),
+    )
+
+
+def _remembered(painter: QPainter, box: QRectF, key: str, draw: Callable[[QPainter, QRectF], None]) -> None:
+    """Smooth shapes cost ten times what a copy of them does. SVG and PDF get the shapes themselves."""
+    if painter.paintEngine().type() != QPaintEngine.Type.Raster or painter.transform().isScaling():
+        draw(painter, box)
+        return
+    margin, ratio = math.ceil(max(box.width(), box.height()) / 150) + 1, painter.device().devicePixelRatioF()
+    key = f"{key} {box.width():.0f} {box.height():.0f} {ratio}"
+    picture = QPixmapCache.find(key)
+    if picture is None or picture.isNull():
+        picture = QPixmap(
+            (box.adjusted(0, 0, 2 * margin, 2 * margin).size() * ratio).toSize().expandedTo(QSize(1, 1))
+        )
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(Qt.GlobalColor.transparent)
+        with QPainter(picture) as on:
+            on.setFont(painter.font())
+            draw(on, QRectF(QPointF(margin, margin), box.size()))
+        QPixmapCache.insert(key, picture)
+    painter.drawPixmap(round(box.left()) - margin, round(box.top()) - margin, picture)
+
+
+def _draw_led_bar(painter: QPainter, box: QRectF, state: MeterState, theme: Theme, ground: str) -> None:
     upright = box.height() >= box.width()
     pitch = (box.height() if upright else box.width()) / LEVELS
     size = pitch - max(pitch * 0.12, 2)
@@ -76,8 +115,7 @@ def draw_led_bar(painter: QPainter, box: QRectF, state: MeterState, theme: Theme
     painter.restore()
 
 
-def draw_digit(painter: QPainter, box: QRectF, level: int | None, theme: Theme, ground: str) -> None:
-    """The digit fills the box's height, and is centred in its width. No level is a dash."""
+def _draw_digit(painter: QPainter, box: QRectF, level: int | None, theme: Theme, ground: str) -> None:
     height = box.height()
     half = height * 0.062
     width = height * DIGIT_ASPECT - 2 * half

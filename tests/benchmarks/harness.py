@@ -15,8 +15,10 @@ def in_window(script, words, *arguments, environment=None):
     """What `script(window, *arguments)` returns. It is a generator: it yields seconds to wait, or a condition."""
     task = json.dumps([script.__module__, script.__name__, list(map(str, words)), arguments, time.time()])
     command = [sys.executable, "-m", "tests.benchmarks.harness", task]
+    # A warm start has its bytecode cached.
+    warm = {"PYTHONDONTWRITEBYTECODE": ""}
     done = subprocess.run(
-        command, cwd=ROOT, env=os.environ | (environment or {}), stdout=subprocess.PIPE, check=True
+        command, cwd=ROOT, env=os.environ | warm | (environment or {}), stdout=subprocess.PIPE, check=True
     )
     return json.loads(done.stdout.splitlines()[-1])
 

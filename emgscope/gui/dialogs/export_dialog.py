@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from PyQt6.QtWidgets import QCheckBox, QDialog, QFormLayout, QWidget
 
+from emgscope.engine.analysis.kinds import COMPARED_KINDS
 from emgscope.engine.export import KINDS
 from emgscope.engine.pipeline import Signal
 from emgscope.gui.widgets import Choice, column, dialog_buttons, label, named
@@ -28,7 +29,7 @@ class ExportDialog(QDialog):
         self.what.select(what)
         self.span = Choice("Span", "Time in the export starts at 0", spans)
         self.format = Choice("Format", "Spreadsheets in much of Europe expect semicolons and decimal commas")
-        others = [(channel.name, channel.name) for channel in info.channels if not channel.is_emg]
+        others = [("As in the panel", None), *((channel.name, channel.name) for channel in info.channels)]
         self.against = Choice("Against", "The angle or force that the features are compared with", others)
         self.zero_phase = named(
             QCheckBox("Zero phase: filter both ways and centre the windows"),
@@ -54,4 +55,6 @@ class ExportDialog(QDialog):
         formats = [*_TABLES, *(_SIGNALS if self.what.value in list(Signal) else ())]
         self.format.set_items(formats)
         self.format.select(chosen if chosen in [value for _, value in formats] else formats[0][1])
-        self._form.setRowVisible(self.against, self.what.value == "correlation")
+        self._form.setRowVisible(self.against, self.what.value in COMPARED_KINDS)
+        if self.what.value not in COMPARED_KINDS:
+            self.against.select(None)

@@ -57,7 +57,7 @@ class Welcome(QWidget):
             getattr(self.recent, signal).connect(
                 lambda item: opener.open_file(Path(item.data(Qt.ItemDataRole.UserRole)))
             )
-        self._discovery = Discovery(self)
+        self._discovery = Discovery(self, wanted=lambda: not opener.busy)
         self._discovery.changed.connect(self._show_devices)
 
     def _list(self, name: str, tip: str) -> QListWidget:

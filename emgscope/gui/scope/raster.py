@@ -31,7 +31,7 @@ class TraceImage:
     """Good for one layout, theme and pixel ratio. Make a new one when any of those changes."""
 
     def __init__(self, layout: Layout, theme: Theme, ratio: float) -> None:
-        self._layout, self._ratio = layout, ratio
+        self._layout, self.ratio = layout, ratio
         self.width, height = (
             max(round(layout.plot.width() * ratio), 1),
             max(round(layout.plot.height() * ratio), 1),
@@ -60,7 +60,7 @@ class TraceImage:
 
     def draw(self, painter: QPainter, traces: Traces) -> None:
         self.update(traces)
-        plot, ratio, height = self._layout.plot, self._ratio, len(self.pixels)
+        plot, ratio, height = self._layout.plot, self.ratio, len(self.pixels)
         split = self._right % self.width
         for source, target, count in ((split, 0, self.width - split), (0, self.width - split, split)):
             if count:
@@ -110,8 +110,8 @@ class TraceImage:
         inside = np.zeros((height, 1))
 
         def rows(top: float, bottom: float) -> slice:
-            first = min(round((top - self._layout.plot.top()) * self._ratio), height - 1)
-            return slice(first, max(round((bottom - self._layout.plot.top()) * self._ratio), first + 1))
+            first = min(round((top - self._layout.plot.top()) * self.ratio), height - 1)
+            return slice(first, max(round((bottom - self._layout.plot.top()) * self.ratio), first + 1))
 
         for number, lane in enumerate(self._layout.lanes):
             inside[rows(lane.top, lane.bottom)] = 1

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from PyQt6.QtCore import QEvent, QLineF, QRect, QRectF, Qt
+from PyQt6.QtCore import QLineF, QRect, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
@@ -50,11 +50,6 @@ class TracePanel(QWidget):
             change.connect(self._lay_out)
         bench.channels_changed.connect(self._lay_out)
         scales.changed.connect(self._lay_out)
-
-    def event(self, event: QEvent | None) -> bool:
-        if event.type() == QEvent.Type.DevicePixelRatioChange:
-            self._lay_out()
-        return super().event(event)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._lay_out()
@@ -137,7 +132,8 @@ class TracePanel(QWidget):
         if self._bench.drawing_vectors:
             draw_lines(painter, layout, theme)
         else:
-            self.image = self.image or TraceImage(layout, theme, self.devicePixelRatioF())
+            if self.image is None or self.image.ratio != self.devicePixelRatioF():
+                self.image = TraceImage(layout, theme, self.devicePixelRatioF())
             self.image.draw(painter, self._view.traces)
         left, top, bottom = layout.plot.left(), layout.plot.top(), layout.plot.bottom()
         painter.setPen(translucent(theme.muted, 0.13))

@@ -33,20 +33,19 @@ def draw_lines(painter: QPainter, layout: Layout, theme: Theme) -> None:
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
         painter.setPen(pen)
         for start, stop in true_spans(np.isfinite(values[lane.row])):
-            painter.drawPolyline(_polygon(layout, lane, indexes[start:stop], values[lane.row, start:stop]))
+            places = _places(layout, lane, indexes[start:stop], values[lane.row, start:stop])
+            painter.drawPolyline(QPolygonF(list(map(QPointF, *places))))
 
 
 def draw_sample_dots(painter: QPainter, layout: Layout) -> None:
     if layout.plot.width() < _PIXELS_FOR_DOTS * layout.view.span:
         return
     indexes, values = _points(layout)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for lane in layout.lanes:
         if lane.height > 12:
-            painter.setPen(QPen(QColor(lane.colour), 4, cap=Qt.PenCapStyle.RoundCap))
-            there = np.isfinite(values[lane.row])
-            painter.drawPoints(_polygon(layout, lane, indexes[there], values[lane.row, there]))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            there, colour = np.isfinite(values[lane.row]), QColor(lane.colour)
+            for x, y in zip(*_places(layout, lane, indexes[there], values[lane.row, there]), strict=True):
+                painter.fillRect(round(x) - 1, round(y) - 1, 3, 3, colour)
 
 
 def _points(layout: Layout) -> tuple[Floats, Floats]:
@@ -65,6 +64,10 @@ def _points(layout: Layout) -> tuple[Floats, Floats]:
     )
 
 
-def _polygon(layout: Layout, lane: Lane, indexes: Floats, values: Floats) -> QPolygonF:
-    pairs = zip(indexes.tolist(), values.tolist(), strict=True)
-    return QPolygonF([QPointF(layout.x_of(index), lane.clamped_y_of(value)) for index, value in pairs])
+def _places(layout: Layout, lane: Lane, indexes: Floats, values: Floats) -> tuple[list[float], list[float]]:
+    xs = np.interp(
+        indexes,
+        [layout.view.left, layout.view.right],
+        [layout.x_of(layout.view.left), layout.x_of(layout.view.right)],
+    )
+    return xs.tolist(), np.interp(values, [lane.low, lane.high], [lane.bottom, lane.top]).tolist()
