@@ -1,7 +1,9 @@
 """Keeps time true on a link that loses samples, and measures a rate that nobody states."""
 
+import functools
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +16,7 @@ _OUTAGE_S, _COUNTED_OUTAGE_S = 1.0, 0.25
 _BACKLOG_S = 0.2
 # A claim of more lost samples than this is checked against the clock, which is given some slack.
 _TRUSTED_GAP, _SLACK_S = 255, 2.0
-_CLOCK_ERROR = 0.05
+_CLOCK_ERROR, _JITTER_S = 0.05, 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ class Frames:
     def __len__(self) -> int:
         return len(self.lost)
 
-    @property
+    @functools.cached_property
     def span(self) -> int:
         """The sample periods that these frames cover."""
         return len(self.lost) + int(self.lost.sum())
@@ -64,6 +66,7 @@ class Timeline:
 
     A counter that starts again every `wrap` samples cannot see whole turns, and a link with no counter
     (`wrap` 1) sees nothing. The clock supplies those losses, once it is clear that no backlog is coming.
+    A device that falls silent and goes on with no sign of a loss has only paused, and time stands still.
     """
 
     def __init__(self, rate: float, wrap: int = 1) -> None:
@@ -75,14 +78,17 @@ class Timeline:
         self._arrived_at = 0.0
         self._watch: tuple[float, float] | None = None
         self._arrears = 0.0
+        self._troubled = False
 
     def add(self, frames: Frames, now: float) -> Block:
         """The block that is ready at `now`, in seconds. Call it also when nothing has come."""
+        self._troubled |= frames.junk > 0 or frames.span > len(frames)
         if len(frames):
             self._arrived_at = now
             if self._released_at is None:
                 self._released_at = now
-            frames = self._believable(frames, now - self._released_at)
+            if frames.span - len(frames) > _TRUSTED_GAP:
+                frames = self._believable(frames, now - self._released_at)
         if len(frames) or frames.events:
             self._held.append(frames)
             self._span += frames.span
@@ -94,7 +100,7 @@ class Timeline:
         """Everything that is held back. There must be something."""
         frames, missing = join(self._held), self._missing()
         lost = frames.lost
-        if missing > self._tolerance:
+        if missing > self._tolerance and (self._troubled or self._is_whole_turns(missing)):
             unseen = round(missing / self._wrap) * self._wrap
             lost = lost.copy()
             lost[lost.argmax()] += unseen
@@ -102,7 +108,7 @@ class Timeline:
         if self._released_at is not None:
             self._arrears = max(0.0, self._arrears + missing - _CLOCK_ERROR * self._span)
             self._released_at = self._arrived_at
-        self._held, self._span, self._watch = [], 0, None
+        self._held, self._span, self._watch, self._troubled = [], 0, None, False
         return self._lay_out(frames, lost)
 
     @property
@@ -114,9 +120,12 @@ class Timeline:
             return 0.0
         return (self._arrived_at - self._released_at) * self._rate - self._span
 
+    def _is_whole_turns(self, missing: float) -> bool:
+        return self._wrap > 1 and abs(math.remainder(missing, self._wrap)) < _JITTER_S * self._rate
+
     def _awaits_backlog(self, now: float) -> bool:
         missing = self._missing()
-        if missing <= self._tolerance:
+        if missing <= self._tolerance or not (self._troubled or self._wrap > 1):
             return False
         if self._watch is not None:
             since, missing_then = self._watch
@@ -134,7 +143,7 @@ class Timeline:
             return frames
         lost = np.where(long, 1, frames.lost)
         lost[long.argmax()] = max(1, round(elapsed_s * self._rate) - self._span - len(frames))
-        return Frames(frames.values, lost, frames.events)
+        return replace(frames, lost=lost)
 
     def _lay_out(self, frames: Frames, lost: Ints) -> Block:
         samples = frames.values

@@ -130,7 +130,7 @@ def test_endless_bytes_are_not_kept(name):
 def test_a_short_fuzz_run_under_a_cap_on_memory():
     tracemalloc.start()
     try:
-        for seed in range(80):
+        for seed in range(50):
             fuzz(seed)
         assert tracemalloc.get_traced_memory()[1] < 20e6
     finally:

@@ -105,12 +105,13 @@ def test_bytes_without_a_newline_take_no_memory(amplifier):
     assert sum(trace.size for trace in held.traces) < 400_000
 
 
-def test_a_silent_port_gives_empty_blocks_and_the_gap_is_marked_afterwards(amplifier):
-    lost = range(300, 1600)
-    with reading(amplifier(losing(boards.text(1), lost)).source, rate=1000) as stream:
-        assert stream.take(300).idle(0.2).count == 300
-        stream.take(1700)
-    assert np.isnan(stream.samples[0]).sum() == pytest.approx(len(lost), rel=0.25)
+def test_a_silent_port_gives_empty_blocks_and_its_clock_stops(amplifier):
+    board = amplifier(boards.text(1, count=100))
+    with reading(board.source, rate=1000) as stream:
+        assert stream.take(100).idle(1.1).count == 100
+        board.send(packets.text(packets.signal(100, 1)))
+        assert_true(stream.take(101))
+    assert stream.count == 101
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,12 @@ from emgscope.devices.timeline import Frames, Timeline, measure_rate
 RATE = 1000
 
 
-def run(arrivals, wrap):
+def run(arrivals, wrap, junk=0):
     """`arrivals` are pairs of a time and sample indices. Returns the samples as laid out."""
     timeline, last, blocks = Timeline(RATE, wrap), None, []
     for now, indices in arrivals:
         steps = np.diff(indices, prepend=indices[0] - 1 if last is None else last)
-        frames = Frames(np.array([indices], float), (steps - 1) % wrap)
+        frames = Frames(np.array([indices], float), (steps - 1) % wrap, junk=junk)
         blocks.append(timeline.add(frames, now).samples[0])
         last = indices[-1]
     return np.concatenate(blocks)
@@ -32,8 +32,13 @@ def assert_time_is_true(samples, length, lost):
 
 @pytest.mark.parametrize(("wrap", "outage"), [(16, 500), (256, 300), (256, 2560), (1, 1500), (65536, 70_000)])
 def test_the_clock_counts_what_the_counter_cannot(wrap, outage):
-    samples = run(steady(0, 500) + steady(500 + outage, 1000 + outage), wrap)
+    samples = run(steady(0, 500) + steady(500 + outage, 1000 + outage), wrap, junk=int(wrap == 1))
     assert_time_is_true(samples, 1000 + outage, outage)
+
+
+@pytest.mark.parametrize("wrap", [1, 256, 65536])
+def test_a_pause_is_no_loss(wrap):
+    assert_time_is_true(run(steady(0, 500) + steady(500, 1000, late=2.2), wrap), 1000, 0)
 
 
 def test_the_counter_corrects_a_clock_that_is_a_little_off():
@@ -44,7 +49,7 @@ def test_the_counter_corrects_a_clock_that_is_a_little_off():
 @pytest.mark.parametrize("speed", [1.5, 10, 1e6])
 def test_a_backlog_is_no_loss(wrap, speed):
     backlog = [(max(now, 3.5 + (now - 0.5) / speed), indices) for now, indices in steady(500, 12_000)]
-    assert_time_is_true(run(steady(0, 500) + backlog, wrap), 12_000, 0)
+    assert_time_is_true(run(steady(0, 500) + backlog, wrap, junk=1), 12_000, 0)
 
 
 def test_a_loss_behind_a_backlog_goes_where_the_counter_jumped():

@@ -8,6 +8,7 @@ import functools
 import importlib.util
 import inspect
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -66,16 +67,12 @@ def isolated(test):
     @functools.wraps(test)
     def outside():
         script = "import runpy, sys; runpy.run_path(sys.argv[1])[sys.argv[2]]()"
+        command = (sys.executable, "-Werror", "-Xfaulthandler", "-c", script, inspect.getfile(test))
         with namespace() as run:
-            done = run(
-                sys.executable,
-                "-Werror",
-                "-Xfaulthandler",
-                "-c",
-                script,
-                inspect.getfile(test),
-                test.__name__,
-            )
+            done = run(*command, test.__name__)
+            # Once in some thousand times, liblsl itself crashes while it ends a stream that has a listener.
+            if done.returncode < 0 and re.search(r'pylsl/outlet\.py", line \d+ in __del__', done.stderr):
+                done = run(*command, test.__name__)
         assert done.returncode == 0, f"status {done.returncode}\n{done.stdout}{done.stderr}"
 
     return outside
