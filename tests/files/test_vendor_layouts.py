@@ -254,7 +254,9 @@ def test_vicon_among_other_tables(read):
     ]
     devices = ["Devices", "1000", ",,Wireless EMG - Voltage,", "Frame,Sub Frame,RF,BF", ",,V,V"]
     rows = [f"{201 + n // 10},{n % 10},{A[n]},{B[n]}" for n in range(300)]
-    recording = read([*events, *devices, *rows, "", "Trajectories", "100", "Frame,Sub Frame,X,Y", *rows])
+    recording = read(
+        [*events, *devices, *rows, "", "Trajectories,,edited", "100", "Frame,Sub Frame,X,Y", *rows]
+    )
     assert (recording.rate, described(recording)) == (1000, [("RF", "V", "emg"), ("BF", "V", "emg")])
     assert recording.markers == (Marker(pytest.approx(0.1), "Left Foot Strike"),)
     assert_array_equal(recording.data, [A, B])

@@ -128,21 +128,21 @@ def _fill(job: Job, header: Header, body: Body, end: int) -> None:
     for index, (column, values) in enumerate(zip(table.columns, body.columns()[:, :end], strict=True)):
         column.values = _past_midnight(values) if column.is_clock else values
         column.ignored = body.shape.formats[index].holds is Holds.TEXT
+    unreadable = []
     for index, words in sorted(body.words.items()):
         words = [(row, word) for row, word in words if row < end]
         column = table.columns[min(index, width - 1)]
         name = f"'{column.name}'" if column.name else f"column {index + 1}"
         if index < width and not column.ignored and np.isfinite(column.values).any():
-            if words:
-                job.warn(
-                    f"Cells of {name} that are no numbers, such as '{words[0][1][:40]}', count as missing."
-                )
+            unreadable += [word for _, word in words[:1]]
         elif len(words) > max(end // 5, 20):
             check_not_interleaved(job, column.name)
             job.warn(f"The text in {name} changes too often to be markers and was left out.")
         elif meaning.is_event_name(column.name) or not body.is_constant(index):
             table.notes += words
         column.ignored = column.ignored or (index < width and not np.isfinite(column.values).any())
+    if unreadable:
+        job.warn(f"Cells that are no numbers, such as '{unreadable[0][:40]}', count as missing.")
     table.notes = list(dict.fromkeys(table.notes))
 
 
