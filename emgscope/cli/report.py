@@ -28,7 +28,9 @@ def run(arguments: argparse.Namespace) -> int:
     source, output = file_from(arguments, arguments.file), arguments.output
     refuse_to_overwrite(output, [Path(source.address), source.reference])
     if output.suffix.lower() != ".pdf":
-        raise WrongCall(f"A report is a PDF, and cannot be written as '{output.name}'. End the name with .pdf.")
+        raise WrongCall(
+            f"A report is a PDF, and cannot be written as '{output.name}'. End the name with .pdf."
+        )
     application(needs_display=False)
     from emgscope.gui.patient.report.document import write_report
 

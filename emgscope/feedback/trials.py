@@ -8,12 +8,10 @@ import numpy as np
 from emgscope.dsp.chain import Chain
 from emgscope.dsp.plan import ChainPlan
 from emgscope.dsp.quality import Quality, assess
-from emgscope.dsp.spectrum import MeanSpectrum
 from emgscope.dsp.status import Status, StatusWatch
 from emgscope.dsp.steps import MovingMean
 from emgscope.dsp.windows import samples_in
 from emgscope.feedback.reference import MeanRange
-from emgscope.model.analysis_settings import Spectrum
 from emgscope.model.arrays import Floats
 from emgscope.model.stream import Channel
 from emgscope.model.units import format_quantity
@@ -52,12 +50,6 @@ class Trial:
         plan = self._plan
         part = slice(max(start, min(plan.settling, len(self.raw) // 2)), stop)
         return assess(self.raw[part], self._filtered[part], plan.rate, self._channel, plan.input_kind)
-
-    def spectrum(self, settings: Spectrum) -> tuple[Floats, Floats]:
-        """The frequencies, and the mean power density of the filtered signal."""
-        mean = MeanSpectrum(settings, self._plan.rate, 1)
-        mean.add(np.where(self._readable, self._filtered, np.nan)[None])
-        return mean.hertz, mean.density[0]
 
     def quietest(self) -> "Trial":
         """The calmest two seconds, so that a twitch or a late start does not pass for rest noise."""

@@ -41,11 +41,18 @@ def export_patient(
             described.append(_described(visit, number, names, anonymous))
             progress(number / len(visits))
         identity = {} if anonymous else {"code": patient.code, "name": patient.name}
-        whole = {"format_version": ARCHIVE_VERSION, "emgscope_version": __version__, **identity, "visits": described}
+        whole = {
+            "format_version": ARCHIVE_VERSION,
+            "emgscope_version": __version__,
+            **identity,
+            "visits": described,
+        }
         archive.writestr("patient.json", json.dumps(whole, indent=1, ensure_ascii=False))
         _add_table(archive, "muscles.csv", _muscles(visits))
         _add_table(archive, "repetitions.csv", _repetitions(visits))
-    return [f"{recording} is missing, and was left out." for recording in recordings if not recording.is_file()]
+    return [
+        f"{recording} is missing, and was left out." for recording in recordings if not recording.is_file()
+    ]
 
 
 def delete_patient(store: Store, patient: Patient) -> None:
@@ -113,9 +120,23 @@ def _muscles(visits: Sequence[Visit]) -> Table:
 
 
 def _repetitions(visits: Sequence[Visit]) -> Table:
-    columns = ["visit", "date", "simulated", "exercise", "muscle", *(f.name for f in dataclasses.fields(Score))]
+    columns = [
+        "visit",
+        "date",
+        "simulated",
+        "exercise",
+        "muscle",
+        *(f.name for f in dataclasses.fields(Score)),
+    ]
     rows = [
-        _cells(number, visit.when, visit.simulated, done.exercise.name, done.muscles[0], *dataclasses.astuple(score))
+        _cells(
+            number,
+            visit.when,
+            visit.simulated,
+            done.exercise.name,
+            done.muscles[0],
+            *dataclasses.astuple(score),
+        )
         for number, visit in enumerate(visits, 1)
         for done in visit.results
         for score in done.scores

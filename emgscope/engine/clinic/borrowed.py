@@ -2,12 +2,14 @@
 
 import dataclasses
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from emgscope.engine.pipeline import Signal
 from emgscope.engine.session import Session
 from emgscope.engine.traces import Traces
+from emgscope.feedback.reference import from_calibration
 from emgscope.feedback.store import Store
 from emgscope.feedback.trials import MEASURED, Trial
 from emgscope.feedback.visits import Site, Visit
@@ -71,6 +73,13 @@ def from_visit(session: Session, row: int, store: Store, visit: Visit, site: Sit
         raise SettingsError(f"The visit of {visit.when} holds simulated data. Choose a real one.")
     origin = f"{site.title} on {visit.started:%Y-%m-%d}"
     return _with_own_rest(dataclasses.replace(theirs, origin=origin, rest=None), session, row)
+
+
+def require_usable(session: Session, calibrations: Mapping[int, Calibration]) -> None:
+    for row, calibration in calibrations.items():
+        channel = session.info.channels[row]
+        if not from_calibration(calibration, channel, session.settings).value > 0:
+            raise SettingsError(f"That holds no signal for {channel.name}. Choose one with a maximal effort.")
 
 
 def _with_own_rest(calibration: Calibration, session: Session, row: int) -> Calibration:

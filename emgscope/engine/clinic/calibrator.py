@@ -110,6 +110,11 @@ class Calibrator:
                 self._turn += not self.rest_rejected
                 self._begin_turn()
 
+    def finish(self) -> None:
+        """End early, with the efforts that were accepted."""
+        with self._lock:
+            self._enter(Step.DONE)
+
     def calibrations(self) -> dict[int, Calibration]:
         """Of each muscle that has an accepted effort."""
         origin, info = f"{MEASURED} {datetime.datetime.now():%H:%M}", self._info

@@ -16,7 +16,9 @@ _INPUTS = {
 def methods(offline: Offline, electrodes: str) -> str:
     info, plan = offline.info, offline.plan
     gains = {channel.gain for channel in info.emg_channels} - {1.0}
-    gain = f", and a gain of {', '.join(f'{g:g}' for g in sorted(gains)[:4])} was divided out" if gains else ""
+    gain = (
+        f", and a gain of {', '.join(f'{g:g}' for g in sorted(gains)[:4])} was divided out" if gains else ""
+    )
     direction = "forward and backward" if offline.zero_phase else "causal"
     filters = f"{_listed(plan.filters)} ({direction}; band edges are Butterworth)" if plan.filters else "none"
     unshaped = "full-wave rectifier" if plan.input_kind is InputKind.RAW else "as delivered"

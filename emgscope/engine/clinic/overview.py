@@ -82,7 +82,9 @@ def _looks(offline: Offline, progress: Progress) -> list[list[Quality]]:
         frames = list(offline.frames(start, start + size, levels=False))
         raw, filtered = np.hstack([f.raw for f in frames]), np.hstack([f.filtered for f in frames])
         for index, row in enumerate(info.emg_rows):
-            looks[index].append(assess(raw[row], filtered[index], info.rate, info.channels[row], plan.input_kind))
+            looks[index].append(
+                assess(raw[row], filtered[index], info.rate, info.channels[row], plan.input_kind)
+            )
         progress((number + 1) / count)
     return looks
 

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from emgscope.engine.clinic.methods import methods
 from emgscope.engine.clinic.overview import MuscleOverview, overview
@@ -54,7 +55,9 @@ class Report:
     warnings: list[str]
 
 
-def report_of_file(offline: Offline, store: Store, wishes: Wishes, progress: Progress = no_progress) -> Report:
+def report_of_file(
+    offline: Offline, store: Store, wishes: Wishes, progress: Progress = no_progress
+) -> Report:
     """A recording that belongs to a visit is reported as that visit."""
     path, warnings = offline.recording.path, []
     try:
@@ -72,9 +75,16 @@ def report_of_visit(
     present = [path for path in visit.recordings if path.is_file()]
     if not present:
         where = f"is no longer at {visit.recordings[0]}" if visit.recordings else "was never made"
-        raise FileError(f"The recording of the visit of {visit.when} {where}. Put it back, or choose another.")
-    recording = read_file(max(present, key=lambda path: path.stat().st_size))
-    return _gather(Offline(recording, recording.settings or Settings()), store, (patient, visit), wishes, progress)
+        raise FileError(
+            f"The recording of the visit of {visit.when} {where}. Put it back, or choose another."
+        )
+    largest = max(present, key=lambda path: path.stat().st_size)
+    return _gather(as_recorded(largest), store, (patient, visit), wishes, progress)
+
+
+def as_recorded(path: Path) -> Offline:
+    recording = read_file(path)
+    return Offline(recording, recording.settings or Settings())
 
 
 def _gather(

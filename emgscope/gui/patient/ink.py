@@ -31,7 +31,9 @@ def write(
     painter.setFont(sized(painter.font(), size, bold))
     width = painter.fontMetrics().horizontalAdvance(text)
     if width > box.width():
-        painter.setFont(sized(painter.font(), math.floor(size * max(0.96 * box.width() / width, shrink_to)), bold))
+        painter.setFont(
+            sized(painter.font(), math.floor(size * max(0.96 * box.width() / width, shrink_to)), bold)
+        )
         text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, max(int(box.width()), 0))
     painter.setPen(QColor(colour))
     painter.drawText(box, align | Qt.TextFlag.TextDontClip, text)

@@ -34,9 +34,13 @@ def draw_progress(painter: QPainter, box: QRectF, visits: Sequence[Visit], theme
     rows = math.ceil(len(shown) / 4)
     for place, course in enumerate(shown):
         entry = QRectF(0, 0, box.width() / min(max(len(shown), 3), 4), 1.5 * size)
-        entry.translate(box.left() + place % 4 * entry.width(), box.bottom() - (rows - place // 4) * 1.5 * size)
+        entry.translate(
+            box.left() + place % 4 * entry.width(), box.bottom() - (rows - place // 4) * 1.5 * size
+        )
         _mark(painter, QPointF(entry.left() + size / 2, entry.center().y()), place, theme, size)
-        ink.write(painter, entry.adjusted(1.4 * size, 0, -size, 0), course.title, size, theme.text, shrink_to=1)
+        ink.write(
+            painter, entry.adjusted(1.4 * size, 0, -size, 0), course.title, size, theme.text, shrink_to=1
+        )
     half = QRectF(box.left(), box.top(), box.width() / 2 - size, box.height() - (rows * 1.5 + 0.3) * size)
     best = f"Best effort ({unit})" if unit else "Best effort"
     _chart(painter, half, best, [course.best for course in shown], visits, None, theme, size)
@@ -55,7 +59,9 @@ def _chart(
     painter: QPainter, box: QRectF, title: str, series: list[list[float | None]], visits: Sequence[Visit],
     top: float | None, theme: Theme, size: float,
 ) -> None:  # fmt: skip
-    ink.write(painter, QRectF(box.left(), box.top(), box.width(), 1.4 * size), title, size, theme.text, bold=True)
+    ink.write(
+        painter, QRectF(box.left(), box.top(), box.width(), 1.4 * size), title, size, theme.text, bold=True
+    )
     plot, values = box.adjusted(3.4 * size, 2.3 * size, 0, -1.8 * size), np.array(series, dtype=np.float64)
     highest = top or float(np.nanmax(values, initial=0)) * 1.05 or 1.0
     step = ink.round_step(highest, 5)

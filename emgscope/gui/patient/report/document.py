@@ -25,7 +25,9 @@ def write_report(report: Report, path: Path) -> list[str]:
     """Write `path` whole or not at all. Returns what had to be left out."""
     letter = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
     size = QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
-    area = QRectF(size.rectPixels(DOTS_AN_INCH)).adjusted(_MARGIN, _MARGIN - 20, -_MARGIN, -_MARGIN - _FOOTER + 40)
+    area = QRectF(size.rectPixels(DOTS_AN_INCH)).adjusted(
+        _MARGIN, _MARGIN - 20, -_MARGIN, -_MARGIN - _FOOTER + 40
+    )
     pages, cuts = _fitted(sections(report, area.width()), area.height())
     with replacing(path) as scratch:
         if not (_print(pages, scratch, size, area) and scratch.stat().st_size):

@@ -26,7 +26,9 @@ def traces(report: Report, muscles: Sequence[MuscleOverview]) -> list[Piece]:
     pieces = [Piece(34, functools.partial(_marker_labels, report), leads=True)] if report.markers else []
     for muscle in muscles:
         if report.has_filtered:
-            pieces.append(Piece(height, functools.partial(_signal_lane, report, muscle, not apart), leads=True))
+            pieces.append(
+                Piece(height, functools.partial(_signal_lane, report, muscle, not apart), leads=True)
+            )
         if apart or not report.has_filtered:
             pieces.append(Piece(height, functools.partial(_envelope_lane, report, muscle), leads=True))
     return [*pieces, Piece(44, functools.partial(_time_axis, report))]
@@ -50,10 +52,14 @@ def _lane(
     """Draws the frame, with the labels of its top and bottom, and gives the plot and each column's place."""
     plot = _plot(box)
     title = QRectF(plot.left(), box.top(), plot.width(), 32)
-    used = ink.write(painter, title.adjusted(0, 0, -600, 0), muscle.channel.name, SMALL, _colour(muscle), bold=True)
+    used = ink.write(
+        painter, title.adjusted(0, 0, -600, 0), muscle.channel.name, SMALL, _colour(muscle), bold=True
+    )
     ink.write(painter, title.adjusted(used + 16, 0, 0, 0), what, SMALL, PAPER.muted)
     for text, y in zip(scale, (plot.top(), plot.bottom() - SMALL), strict=True):
-        ink.write(painter, QRectF(box.left(), y, _GUTTER - 12, SMALL), text, SMALL - 2, PAPER.muted, ink.RIGHT)
+        ink.write(
+            painter, QRectF(box.left(), y, _GUTTER - 12, SMALL), text, SMALL - 2, PAPER.muted, ink.RIGHT
+        )
     painter.setPen(ink.pen(PAPER.border, 1.5))
     painter.drawRect(plot)
     painter.setPen(ink.pen(PAPER.muted, 1.2, Qt.PenStyle.DotLine))
@@ -99,7 +105,9 @@ def _marker_labels(report: Report, painter: QPainter, box: QRectF) -> None:
         x = plot.left() + plot.width() * max(marker.time_s / report.duration_s, 0)
         if free <= x < box.right() - 40:
             place = QRectF(x - 8, box.top(), min(box.right() - x, 420), box.height())
-            free = x + 16 + ink.write(painter, place, f"▾ {marker.label}", SMALL - 2, PAPER.muted, shrink_to=1)
+            free = (
+                x + 16 + ink.write(painter, place, f"▾ {marker.label}", SMALL - 2, PAPER.muted, shrink_to=1)
+            )
 
 
 def _time_axis(report: Report, painter: QPainter, box: QRectF) -> None:
@@ -142,6 +150,7 @@ def _level_times(muscle: MuscleOverview, painter: QPainter, box: QRectF) -> None
     for cell, seconds, colour in zip(_cells(box), muscle.level_seconds.tolist(), PAPER.levels, strict=True):
         share = seconds / total if total else 0.0
         ink.fill(painter, cell, PAPER.window)
-        ink.fill(painter, QRectF(cell.left(), cell.top(), cell.width() * share, cell.height()), colour)
+        bar = QRectF(cell.left(), cell.top(), cell.width() * share, cell.height())
+        ink.fill(painter, bar, mix("white", colour, 0.6))
         text = f"{seconds:.1f} s · {100 * share:.0f} %" if total else "–"
         ink.write(painter, cell, text, SMALL, PAPER.text, ink.CENTRE)

@@ -11,7 +11,7 @@ from emgscope.gui.patient import ink
 from emgscope.gui.theme import load_theme
 
 DOTS_AN_INCH = 254
-TEXT, SMALL, LINE = 28, 24, 41
+TEXT, SMALL, LINE = 28, 24, 39
 PAPER = load_theme("light")
 
 
@@ -59,7 +59,9 @@ def paragraph(text: str, width: float, colour: str = PAPER.text, size: float = T
     return [line(each, colour, size) for each in wrapped(text, width, size)]
 
 
-def table(rows: Sequence[Sequence[str]], widths: Sequence[float], text_columns: Sequence[int] = (0,)) -> list[Piece]:
+def table(
+    rows: Sequence[Sequence[str]], widths: Sequence[float], text_columns: Sequence[int] = (0,)
+) -> list[Piece]:
     """The first row is the heading. `widths` are shares, and columns that are not text align right."""
 
     def piece(cells: Sequence[str], number: int) -> Piece:
@@ -70,6 +72,7 @@ def table(rows: Sequence[Sequence[str]], widths: Sequence[float], text_columns: 
             for column, (cell, share) in enumerate(zip(cells, widths, strict=True)):
                 width = box.width() * share / sum(widths)
                 place = QRectF(left + 12, box.top(), width - 24, box.height())
+                place.adjust(24 * (column in text_columns and column > 0), 0, 0, 0)
                 align = ink.LEFT if column in text_columns else ink.RIGHT
                 colour, size = (PAPER.text, TEXT - 2) if number else (PAPER.muted, SMALL)
                 ink.write(painter, place, cell, size, colour, align, bold, shrink_to=0.8)

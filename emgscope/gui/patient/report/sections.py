@@ -14,7 +14,17 @@ from emgscope.feedback.score_table import headline, score_rows
 from emgscope.gui.patient import ink
 from emgscope.gui.patient.progress_chart import draw_progress, progress_caption
 from emgscope.gui.patient.report import figures
-from emgscope.gui.patient.report.pieces import PAPER, SMALL, TEXT, Piece, heading, line, paragraph, table, wrapped
+from emgscope.gui.patient.report.pieces import (
+    PAPER,
+    SMALL,
+    TEXT,
+    Piece,
+    heading,
+    line,
+    paragraph,
+    table,
+    wrapped,
+)
 from emgscope.model.units import format_quantity
 
 MOST_MUSCLES = 8
@@ -34,7 +44,9 @@ class Sections:
 
 def sections(report: Report, width: float) -> Sections:
     muscles = report.muscles[:MOST_MUSCLES]
-    more = f" (the first {MOST_MUSCLES} of {len(report.muscles)} muscles)" * (len(muscles) < len(report.muscles))
+    more = f" (the first {MOST_MUSCLES} of {len(report.muscles)} muscles)" * (
+        len(muscles) < len(report.muscles)
+    )
     opening = [
         *_title(report),
         heading(f"Traces{more}"),
@@ -47,6 +59,7 @@ def sections(report: Report, width: float) -> Sections:
     ]
     notes = [heading("Notes"), *paragraph(report.notes[:_MOST_LETTERS], width)] if report.notes else []
     methods = _at_most(report.methods, width, _MOST_METHOD_LINES, PAPER.text)
+    methods = [dataclasses.replace(each, leads=True) for each in methods]
     return Sections(opening, _rows(report), _progress(report, width), notes, [heading("Methods"), *methods])
 
 
@@ -78,7 +91,7 @@ def _quality(muscles: Sequence[MuscleOverview], width: float) -> list[Piece]:
     rows = [["Muscle", "100 %", "Reference", "Rest noise", "Signal to noise", "Faults"]]
     for muscle in muscles:
         unit, ratio = muscle.channel.unit, muscle.signal_to_noise_db
-        faults = [part for remark in muscle.remarks[:3] for part in wrapped(remark, 0.3 * width, TEXT - 2)]
+        faults = [part for remark in muscle.remarks[:3] for part in wrapped(remark, 0.28 * width, TEXT - 2)]
         first, *more = faults or ["None found"]
         rows.append(
             [
@@ -91,7 +104,7 @@ def _quality(muscles: Sequence[MuscleOverview], width: float) -> list[Piece]:
             ]
         )
         rows += [[""] * 5 + [fault] for fault in more]
-    return table(rows, (16, 11, 20, 11, 13, 32), text_columns=(0, 2, 5))
+    return table(rows, (15, 10, 22, 10, 12, 31), text_columns=(0, 2, 5))
 
 
 def _rows(report: Report) -> list[Piece]:
@@ -103,7 +116,9 @@ def _rows(report: Report) -> list[Piece]:
     pieces = [heading("Exercises")]
     for result in report.results:
         exercise, rows = result.exercise, score_rows(result)
-        about = f"{exercise.goal}; {exercise.dose}. 100 % is {format_quantity(result.reference, result.unit)}."
+        about = (
+            f"{exercise.goal}; {exercise.dose}. 100 % is {format_quantity(result.reference, result.unit)}."
+        )
         title = dataclasses.replace(line(headline(result), bold=True), height=2 * TEXT, leads=True)
         pieces += [title, dataclasses.replace(line(about, PAPER.muted, SMALL), leads=True)]
         pieces += table(rows, [1] * len(rows[0]))
