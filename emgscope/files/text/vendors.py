@@ -226,7 +226,9 @@ def _acqknowledge(found: Found) -> None:
             column.values = column.values[1:]
 
 
-_VICON_TABLES = r'^[",;\t]*+(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters)(?=[",;\t]|$)'
+_VICON_TABLES = (
+    r'^[",;\t]*+(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle[ \w]+)(?=[",;\t]|$)'
+)
 _VENDORS = (
     Vendor(
         "LabVIEW LVM", r"\ALabVIEW Measurement|^\*\*\*End_of_Header", _lvm, asides=r'"?(?!NaN|Inf)[A-Za-z*]'
