@@ -95,7 +95,7 @@ class KeptFit:
 
 @dataclass(frozen=True)
 class Torque(Checked):
-    """An empty `force_channel` means the known loads or, if there are none, the first force channel."""
+    """An empty `force_channel` means the known loads. None means those too if there are any, else the first."""
 
     model: TorqueModel = param(
         TorqueModel.LINEAR, "Model", help="Torque = a × envelope + b, or a × envelope ^ b."
@@ -108,7 +108,7 @@ class Torque(Checked):
         10,
         "Turns newtons into torque. With 0 the channel is used as it is.",
     )
-    force_channel: str = ""
+    force_channel: str | None = None
     loads: tuple[Load, ...] = ()
     kept: KeptFit | None = None
 

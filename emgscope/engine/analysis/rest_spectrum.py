@@ -34,7 +34,7 @@ class RestTracker(Tracker):
         self.hertz = self._mean.hertz
         self._calibrated = np.full_like(self._mean.density, np.nan)
         for index, row in enumerate(info.emg_rows):
-            if calibration := offline.recording.calibrations.get(row):
+            if calibration := offline.calibrations.get(row):
                 self._calibrated[index] = self._of_trial(calibration, info.channels[row], offline)
 
     @property

@@ -26,7 +26,7 @@ class Columns:
 
 
 class Spectrogram:
-    """The windows are those of the export. `band_hz` is the height of a row."""
+    """The windows are those of the export. `edges_hz` are the bottom of the first row and the top of the last."""
 
     def __init__(self, traces: Traces, settings: Spectrum, index: int, highest_hz: float) -> None:
         self.traces, self._index = traces, index
@@ -36,7 +36,8 @@ class Spectrogram:
         lines = min(int(np.searchsorted(self._hertz, highest_hz)) + 1, len(self._hertz))
         self._merged = math.ceil(lines / _MOST_ROWS)
         self._rows = lines // self._merged
-        self.band_hz = float(self._hertz[1]) * self._merged
+        line_hz = float(self._hertz[1])
+        self.edges_hz = (-line_hz / 2, (self._rows * self._merged - 0.5) * line_hz)
         self.nothing = Columns(np.empty(0, np.int64), np.empty((len(FIGURES), 0)), np.empty((self._rows, 0)))
 
     def wanted(self, left: float, right: float, limit: int, room: int) -> Ints:

@@ -12,7 +12,7 @@ from emgscope.engine.analysis.features import feature_windows
 from emgscope.engine.analysis.series import Series
 from emgscope.engine.analysis.watching import readable
 from emgscope.engine.pipeline import Frame
-from emgscope.engine.tables import Span
+from emgscope.engine.tables import Span, heading
 from emgscope.model.analysis_settings import Torque, TorqueModel
 from emgscope.model.arrays import Floats
 from emgscope.model.errors import SettingsError
@@ -45,7 +45,8 @@ def force_row(channels: Sequence[Channel], settings: Torque) -> int | None:
     names, kinds = [channel.name for channel in channels], [channel.kind for channel in channels]
     if settings.force_channel in names:
         return names.index(settings.force_channel)
-    return kinds.index(ChannelKind.FORCE) if ChannelKind.FORCE in kinds and not settings.loads else None
+    wants_loads = settings.force_channel == "" or settings.loads
+    return kinds.index(ChannelKind.FORCE) if ChannelKind.FORCE in kinds and not wants_loads else None
 
 
 def load_points(settings: Torque, plan: ChainPlan, channel: Channel) -> Points:
@@ -59,84 +60,93 @@ def load_points(settings: Torque, plan: ChainPlan, channel: Channel) -> Points:
     )
 
 
+def kept_fit(settings: Torque, plan: ChainPlan, channel: Channel) -> tuple[Fit, str] | None:
+    """The fit that was kept for this muscle under this chain, and its unit."""
+    kept = settings.kept
+    if not kept or (kept.muscle, kept.chain) != (channel.name, chain_text(plan, channel)):
+        return None
+    return Fit(kept.a, kept.b, kept.model is TorqueModel.POWER_LAW, kept.rmse), kept.unit
+
+
 class TorqueTracker(Tracker):
     """`means` has the mean envelope of each EMG channel over each feature window, and last the mean force."""
 
     def __init__(self, basis: Basis, against: str | None = None) -> None:
-        offline = self._offline = basis.offline
-        info, self._settings = offline.info, offline.settings.features.torque
+        info, settings = basis.offline.info, basis.offline.settings.features
+        self._info, self._plan = info, basis.offline.plan
         self.row = (
-            find_channel(against, info.channels) if against else force_row(info.channels, self._settings)
+            find_channel(against, info.channels) if against else force_row(info.channels, settings.torque)
         )
-        self._windows = feature_windows(offline.settings.features, info.rate, basis.start)
+        self._windows = feature_windows(settings, info.rate, basis.start)
         self.means = Series(basis, self._windows, len(info.emg_rows) + 1)
 
     def add(self, frame: Frame) -> None:
         force = np.full_like(frame.raw[0], np.nan) if self.row is None else frame.raw[self.row]
-        rows = np.vstack([readable(frame, frame.envelope), force * (self._settings.lever_m or 1)])
-        self.means.append(self._windows(rows)[1].mean(axis=-1))
+        self.means.append(self._windows(np.vstack([readable(frame, frame.envelope), force]))[1].mean(axis=-1))
 
-    def points(self, index: int, start: float = 0, stop: float = np.inf) -> Points:
-        info = self._offline.info
+    def points(self, settings: Torque, index: int, start: float = 0, stop: float = np.inf) -> Points:
         if self.row is None:
-            return load_points(self._settings, self._offline.plan, info.emg_channels[index])
+            return load_points(settings, self._plan, self._info.emg_channels[index])
         amplitude, force = self.means.values[[index, -1], self.means.within(start, stop)]
-        unit = info.channels[self.row].unit
-        return Points(amplitude, force, f"{unit or 'N'}·m" if self._settings.lever_m else unit)
-
-    def kept(self, index: int) -> tuple[Fit, str] | None:
-        """The fit that was kept for this muscle under this chain, and its unit."""
-        kept, channel = self._settings.kept, self._offline.info.emg_channels[index]
-        if not kept or (kept.muscle, kept.chain) != (channel.name, chain_text(self._offline.plan, channel)):
-            return None
-        return Fit(kept.a, kept.b, kept.model is TorqueModel.POWER_LAW, kept.rmse), kept.unit
-
-    def in_force(self, index: int, points: Points) -> tuple[Fit, str]:
-        """The fit that gives a muscle's estimate, and its unit."""
-        return self.kept(index) or (points.fit(self._settings.model), points.unit)
+        unit = self._info.channels[self.row].unit
+        return Points(
+            amplitude, force * (settings.lever_m or 1), f"{unit or 'N'}·m" if settings.lever_m else unit
+        )
 
 
 def estimates(span: Span) -> Table:
     tracker, muscles = _tracked(span)
-    means, info = tracker.means.values, span.offline.info
-    columns, values = ["time_s"], [(tracker.means.ends() - span.start) / info.rate]
-    for index, name, points in muscles:
-        fit, unit = tracker.in_force(index, points)
+    model, series = span.offline.settings.features.torque.model, tracker.means
+    columns, values = ["time_s"], [(series.ends() - span.start) / series.rate]
+    for muscle in muscles:
+        fit, unit = muscle.kept or (muscle.points.fit(model), muscle.points.unit)
         if fit.exists:
-            columns.append(f"{name} estimate ({unit})" if unit else f"{name} estimate")
-            values.append(fit(means[index]))
+            columns.append(heading(Channel(muscle.name, unit), "estimate"))
+            values.append(fit(series.values[muscle.index]))
     if tracker.row is not None:
-        unit = muscles[0][2].unit
-        columns.append(f"measured ({unit})" if unit else "measured")
-        values.append(means[-1])
+        columns.append(heading(Channel("measured", muscles[0].points.unit)))
+        values.append(muscles[0].points.torque)
     return Table(columns, [np.array(values).T])
 
 
 def fits(span: Span) -> Table:
-    tracker, muscles = _tracked(span)
     rows: list[list[float | str]] = []
-    for index, name, points in muscles:
-        found = [(model.value, points.fit(model), points.unit) for model in TorqueModel]
-        if kept := tracker.kept(index):
+    for muscle in _tracked(span)[1]:
+        found = [(model.value, muscle.points.fit(model), muscle.points.unit) for model in TorqueModel]
+        if kept := muscle.kept:
             found.append(
                 ("kept " + (TorqueModel.POWER_LAW if kept[0].power_law else TorqueModel.LINEAR), *kept)
             )
         rows += [
-            [name, model, f.a, f.b, f.rmse, f.r_squared, f.points, unit]
+            [muscle.name, model, f.a, f.b, f.rmse, f.r_squared, f.points, unit]
             for model, f, unit in found
             if f.exists
         ]
     return Table(["channel", "model", "a", "b", "rmse", "r_squared", "points", "unit"], [rows])
 
 
-def _tracked(span: Span) -> tuple[TorqueTracker, list[tuple[int, str, Points]]]:
-    tracker, info = track(span, lambda basis: TorqueTracker(basis, span.against)), span.offline.info
+@dataclass(frozen=True, eq=False)
+class _Muscle:
+    index: int
+    name: str
+    points: Points
+    kept: tuple[Fit, str] | None
+
+
+def _tracked(span: Span) -> tuple[TorqueTracker, list[_Muscle]]:
+    tracker, offline = track(span, lambda basis: TorqueTracker(basis, span.against)), span.offline
+    settings, channels = offline.settings.features.torque, offline.info.channels
     muscles = [
-        (index, info.channels[row].name, tracker.points(index))
-        for index, row in enumerate(info.emg_rows)
+        _Muscle(
+            index,
+            channels[row].name,
+            tracker.points(settings, index),
+            kept_fit(settings, offline.plan, channels[row]),
+        )
+        for index, row in enumerate(offline.info.emg_rows)
         if row != tracker.row
     ]
-    if not any(tracker.in_force(index, points)[0].exists for index, _, points in muscles):
+    if not any(muscle.kept or muscle.points.fit(TorqueModel.LINEAR).exists for muscle in muscles):
         raise SettingsError(
             "There is nothing to fit torque to. Name a force channel with --against, or add two known loads "
             "in the Torque panel."

@@ -11,6 +11,8 @@ from emgscope.model.errors import SettingsError
 from emgscope.model.settings import Settings
 from emgscope.model.stream import InputKind
 
+_LEAST_PRESENT = 0.25
+
 
 def readable(frame: Frame, values: Floats) -> Floats:
     """`values`, with NaN where the signal is settling, dead or lost."""
@@ -44,7 +46,17 @@ class Watcher:
 
 
 def _power(windows: Floats) -> Floats:
-    """The integral of the power density, which by Parseval's theorem needs no transform."""
+    """The integral of the power density, which by Parseval's theorem needs no transform.
+
+    It is taken over the samples that are there, so that a lost packet does not blank a whole window.
+    """
     weights = np.hanning(windows.shape[-1] + 1)[:-1] ** 2
-    centred = windows - windows.mean(axis=-1, keepdims=True)
-    return np.asarray(np.einsum("cwn,cwn,n->cw", centred, centred, weights / weights.sum()))
+    weights /= weights.sum()
+    means, present = windows.mean(axis=-1, keepdims=True), np.ones(windows.shape[:2])
+    centred = windows - means
+    if np.isnan(means).any():
+        kept = ~np.isnan(windows)
+        means = np.nansum(windows, axis=-1, keepdims=True) / kept.sum(axis=-1, keepdims=True).clip(1)
+        centred, present = np.where(kept, windows - means, 0), np.einsum("cwn,n->cw", kept, weights)
+    power = np.einsum("cwn,cwn,n->cw", centred, centred, weights)
+    return np.asarray(power / np.where(present > _LEAST_PRESENT, present, np.nan))

@@ -1,0 +1,160 @@
+"""Joint angle and velocity, and how the features go with them."""
+
+import dataclasses
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PyQt6.QtGui import QColor, QPainter, QPen
+from PyQt6.QtWidgets import QStackedLayout
+
+from emgscope.engine.analysis.movement import Motion, MovementTracker, movement_row
+from emgscope.engine.analysis.relations import Rank, Strokes, ranking, strokes
+from emgscope.gui.analysis import parts
+from emgscope.gui.analysis.angle_calibration import CalibrationPage
+from emgscope.gui.analysis.features_panel import feature_settings
+from emgscope.gui.analysis.panel import TrackingPanel
+from emgscope.gui.analysis.relation_pages import CorrelationPage, Subject, VelocityPage
+from emgscope.gui.analysis.scatter import round_range
+from emgscope.gui.analysis.strips import Strip, Strips, draw_curve, top_for
+from emgscope.gui.jobs import Job
+from emgscope.gui.scope.lanes import Lane, Layout
+from emgscope.gui.widgets import Choice, column, label, say
+from emgscope.model.settings import Settings
+from emgscope.model.stream import Channel
+
+if TYPE_CHECKING:
+    from emgscope.gui.window import MainWindow
+
+_CORRELATION, _ANGLE, _VELOCITY, _CALIBRATION = range(4)
+_PAGES = (
+    ("Correlation", _CORRELATION),
+    ("Angle and velocity", _ANGLE),
+    ("IEMG rate and velocity", _VELOCITY),
+    ("Calibrate accelerometer", _CALIBRATION),
+)
+_UNCALIBRATED = "The accelerometer is used as it is. Choose Calibrate accelerometer to turn it into an angle."
+_NO_CHANNEL = "No channel is known to be an angle, a force or an accelerometer. Choose one beside “against”."
+
+
+def _tracked_settings(settings: Settings) -> object:
+    return feature_settings(settings), dataclasses.replace(
+        settings.features.movement, split=0, longest_lag_s=0
+    )
+
+
+class MovementPanel(TrackingPanel[MovementTracker]):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(
+            window, "movement", [parts.MOVEMENT, parts.FEATURES], MovementTracker, _tracked_settings
+        )
+        self.showing = Choice("Show", "Which view of the movement", _PAGES, lambda _: self.changed()).narrow(
+            11
+        )
+        self.against = Choice(
+            "Against", "The angle, force or accelerometer channel", (), self._choose
+        ).narrow(9)
+        self.correlation, self.velocity = CorrelationPage(self.bench), VelocityPage(self.bench)
+        self.strips = Strips(self.bench, self.view, "Angle and velocity", self._paint_lane)
+        self.calibration, self.hint = CalibrationPage(self), label(wrap=True)
+        self._stack = QStackedLayout()
+        for page in (self.correlation, self.strips.with_axis(), self.velocity, self.calibration):
+            self._stack.addWidget(page)
+        self._found: tuple[Motion, list[Rank], Strokes] | None = None
+        self._job: Job | None = None
+        self._seen: object = None
+        self._drawn = False
+        body = column(self._stack, self.hint, spacing=3)
+        body.setStretchFactor(self._stack, 1)
+        self.lay_out(
+            [self.showing, self.muscle, label("against", "muted"), self.against, 1, self.reset_button], body
+        )
+
+    def kind(self) -> str:
+        return {_CORRELATION: "correlation", _VELOCITY: "velocity"}.get(self.showing.value, "angle")
+
+    def problem(self) -> str:
+        row = movement_row(self.channels, self.bench.settings.features.movement)
+        if row is None:
+            return _NO_CHANNEL
+        if self.showing.value == _CALIBRATION:
+            return ""
+        if (problem := super().problem()) or self.showing.value == _ANGLE:
+            return problem
+        itself = self.chosen[1] in self.follower.tracker.angle.channel.rows
+        return "A channel cannot be compared with itself. Choose another muscle." * itself
+
+    def set_up(self) -> None:
+        super().set_up()
+        self.against.set_items((channel.name, row) for row, channel in enumerate(self.channels))
+        self.against.select(movement_row(self.channels, self.bench.settings.features.movement))
+        self.calibration.set_up()
+        self._stack.setCurrentIndex(self.showing.value)
+        self._drawn, tracker = False, self.follower.tracker
+        hinted = tracker and tracker.angle.channel.needs_calibration and self.showing.value != _CALIBRATION
+        say(self.hint, _UNCALIBRATED if hinted else "", "warning")
+
+    def refresh(self) -> None:
+        tracker = self.follower.tracker
+        if not tracker or self.showing.value == _CALIBRATION:
+            return
+        seen = (self.progress_mark(), self.bench.settings.features.movement.longest_lag_s)
+        if seen != self._seen and not self._job:
+            self._seen, motion = seen, tracker.motion(*self.fitted_span())
+            self._job = self.main.jobs.start(
+                "",
+                lambda progress: (motion, ranking(motion, seen[1], progress), strokes(motion)),
+                self._arrived,
+            )
+            self._job.ended.connect(self._job_ended)
+        if not self._drawn:
+            self._draw(tracker)
+
+    def _choose(self, row: int) -> None:
+        parts.MOVEMENT.change(self.bench, channel=self.channels[row].name)
+
+    def tracker_replaced(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._found = self._seen = None
+        super().tracker_replaced()
+
+    def _job_ended(self) -> None:
+        self._job = None
+
+    def _arrived(self, found: tuple[Motion, list[Rank], Strokes]) -> None:
+        self._found, self._drawn = found, False
+        if self.follower.tracker and self.in_sight and not self.problem():
+            self._draw(self.follower.tracker)
+
+    def _draw(self, tracker: MovementTracker) -> None:
+        if not self._found:
+            return
+        (motion, ranks, found), source, (index, row) = self._found, tracker.angle.channel, self.chosen
+        self._drawn = True
+        if self.showing.value == _ANGLE:
+            self._show_strips(tracker)
+        elif index in motion.muscles:
+            muscle, against = motion.muscles.index(index), Channel(source.name, source.unit)
+            subject = Subject(motion, muscle, self.channels[row], self.bench.colour(row), against)
+            if self.showing.value == _VELOCITY:
+                self.velocity.show_subject(subject, found)
+            else:
+                self.correlation.show_subject(subject, ranks)
+
+    def _show_strips(self, tracker: MovementTracker) -> None:
+        source, angle = tracker.angle.channel, tracker.angle.smoothed.values
+        colour, fastest = self.bench.colour(source.rows[0]), top_for(tracker.angle.velocity())
+        self.strips.show_strips(
+            [
+                Strip(source.name, source.unit, 0, colour, *round_range(angle[np.isfinite(angle)])),
+                Strip("Velocity", f"{source.unit or 1}/s", 1, self.bench.theme.text, -fastest, fastest),
+            ]
+        )
+        self.strips.redraw()
+
+    def _paint_lane(self, painter: QPainter, layout: Layout, lane: Lane) -> None:
+        if tracker := self.follower.tracker:
+            series, view = tracker.angle.smoothed, self.view
+            part = series.covering(view.left, min(view.right + series.length, view.limit))
+            values = tracker.angle.velocity(part) if lane.row else series.values[part]
+            draw_curve(painter, layout, lane, series.centres(part), values, QPen(QColor(lane.colour)))

@@ -1,0 +1,180 @@
+"""What the analysis panels have in common."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Generic
+
+import numpy as np
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QLayout, QStackedLayout, QWidget
+
+from emgscope.engine.analysis.basis import Basis, T
+from emgscope.engine.pipeline import Signal
+from emgscope.gui.analysis.follower import Follower
+from emgscope.gui.analysis.parts import Part, SettingsDialog
+from emgscope.gui.widgets import Choice, Item, button, column, holding, label, present, row
+from emgscope.model.arrays import Floats
+from emgscope.model.errors import SettingsError
+from emgscope.model.settings import Settings
+from emgscope.model.stream import Channel
+
+if TYPE_CHECKING:
+    from emgscope.gui.window import MainWindow
+
+NO_MUSCLE = "No EMG channel is shown."
+_LONGEST_HOLD_S = 30.0
+
+
+class Panel(QWidget):
+    """A bar of controls over a body, or over the reason why there is nothing to show.
+
+    `set_up` runs when the source, settings or channels change, and `refresh` four times a second. Neither
+    runs while the panel is out of sight.
+    """
+
+    def __init__(self, window: "MainWindow", name: str, parts: Sequence[Part]) -> None:
+        super().__init__()
+        self.main, self.bench, self.view = window, window.bench, window.scope.view
+        self._dock = window.docks[name]
+        self.muscle = Choice("Muscle", "Whose results to show", (), self.bench.select).narrow(9)
+        self.idle = label(tone="muted", wrap=True)
+        self.idle.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.settings_button = button(
+            "Settings…",
+            "Change how this is worked out",
+            lambda: present(SettingsDialog(self.bench, parts, window)),
+        )
+        self.export_button = button(
+            "Export…",
+            "Save these results as a table",
+            lambda: window.exporting.ask_what_to_export(self.kind()),
+        )
+        self._pages, self._outdated = QStackedLayout(), True
+        bench = self.bench
+        for change in (bench.session_changed, bench.settings_changed, bench.channels_changed):
+            change.connect(self.changed)
+        bench.slow_tick.connect(self._catch_up)
+        self._dock.visibilityChanged.connect(self._catch_up)
+
+    def lay_out(self, controls: Sequence[Item], body: QLayout) -> None:
+        self._pages.addWidget(holding(body))
+        self._pages.addWidget(self.idle)
+        for choice in (control for control in controls if isinstance(control, Choice)):
+            # A narrow dock shortens these rather than widen the window.
+            choice.setMinimumWidth(7 * self.fontMetrics().horizontalAdvance("0"))
+        bar = row(*controls, self.settings_button, self.export_button)
+        layout = column(bar, self._pages, spacing=3)
+        layout.setStretchFactor(self._pages, 1)
+        bar.setContentsMargins(6, 0, 0, 0)
+        self.setLayout(layout)
+
+    @property
+    def is_open(self) -> bool:
+        """Also behind another tab."""
+        return not self._dock.isHidden()
+
+    @property
+    def in_sight(self) -> bool:
+        return self.bench.session is not None and not self.visibleRegion().isEmpty()
+
+    @property
+    def chosen(self) -> tuple[int, int]:
+        """The selected muscle's index among the EMG channels, and its row. Only while one is shown."""
+        shown = self.bench.shown_emg
+        return next((pair for pair in shown if pair[1] == self.bench.selected), shown[0])
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return self.bench.session.info.channels if self.bench.session else ()
+
+    def kind(self) -> str:
+        """The kind of table that Export offers first."""
+        raise NotImplementedError
+
+    def problem(self) -> str:
+        return "" if self.bench.shown_emg else NO_MUSCLE
+
+    def set_up(self) -> None:
+        self.muscle.set_items((self.channels[row].name, row) for _, row in self.bench.shown_emg)
+        if self.bench.shown_emg:
+            self.muscle.select(self.chosen[1])
+
+    def refresh(self) -> None:
+        """Runs only while there is no `problem`."""
+
+    def changed(self) -> None:
+        self._outdated = True
+        self._catch_up()
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._catch_up()
+
+    def fitted_span(self) -> tuple[float, float]:
+        """What a fit takes in: all there is, or what lies between the cursors."""
+        return self.view.between_cursors() or (0, math.inf)
+
+    def held_mean(self, signal: Signal, seconds: float) -> Floats:
+        """Each row's mean between the cursors, or else over the last moments up to now or the playhead."""
+        end = (
+            self.bench.session.position if self.bench.replay else min(round(self.view.right), self.view.limit)
+        )
+        start, stop = self.view.between_cursors() or (max(end - math.ceil(seconds * self.view.rate), 0), end)
+        if not 0 < stop - start <= _LONGEST_HOLD_S * self.view.rate:
+            raise SettingsError(f"Put the cursors around a steady hold of at most {_LONGEST_HOLD_S:g} s.")
+        samples = self.view.traces.read(signal, start, stop)
+        kept = ~np.isnan(samples)
+        means: Floats = samples.sum(axis=1, where=kept, dtype=float) / kept.sum(axis=1).clip(1)
+        means[~kept.any(axis=1)] = math.nan
+        return means
+
+    def _catch_up(self) -> None:
+        if not self.in_sight:
+            return
+        if self._outdated:
+            self._outdated = False
+            self.set_up()
+        problem = self.problem()
+        self.idle.setText(problem)
+        self._pages.setCurrentIndex(bool(problem))
+        if not problem:
+            self.refresh()
+
+
+class TrackingPanel(Panel, Generic[T]):
+    """Shows what a tracker has found. It goes on tracking behind another tab, and stops when it is closed."""
+
+    def __init__(
+        self,
+        window: "MainWindow",
+        name: str,
+        parts: Sequence[Part],
+        make: Callable[[Basis], T],
+        depends_on: Callable[[Settings], object],
+    ) -> None:
+        super().__init__(window, name, parts)
+        title = f"Analysing {name}"
+        self.follower = Follower(self.bench, window.jobs, title, make, depends_on, lambda: self.is_open)
+        self.follower.replaced.connect(self.tracker_replaced)
+        self._dock.visibilityChanged.connect(self.follower.check)
+        self.reset_button = button(
+            "Reset", "Leave out all that came before now", self.follower.start_from_now
+        )
+
+    def problem(self) -> str:
+        return super().problem() or ("" if self.follower.tracker else self.follower.problem or "Working…")
+
+    def set_up(self) -> None:
+        super().set_up()
+        if self.reset_button.parent():
+            self.reset_button.setVisible(self.bench.live is not None)
+
+    def tracker_replaced(self) -> None:
+        self.changed()
+
+    def progress_mark(self) -> object:
+        """Changes when a fit is worth making again: with each second of signal, and with the cursors."""
+        start, stop = self.fitted_span()
+        step = self.view.rate if self.bench.session.flowing and not self.view.held else 1
+        position = self.follower.position
+        return position // self.view.rate, start // step, None if stop > position else stop // step

@@ -1,0 +1,73 @@
+"""The parts of the settings that the analysis panels edit, and the dialog that edits them."""
+
+import dataclasses
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PyQt6.QtWidgets import QDialog, QWidget
+
+from emgscope.gui.forms import ValueForm
+from emgscope.gui.widgets import column, dialog_buttons, label
+from emgscope.gui.workbench import Workbench
+
+
+@dataclass(frozen=True)
+class Part:
+    """`path` leads from Settings to a dataclass. `only` limits the fields that are shown."""
+
+    title: str
+    path: tuple[str, ...]
+    only: tuple[str, ...] = ()
+
+    def of(self, bench: Workbench) -> Any:
+        return functools.reduce(getattr, self.path, bench.settings)
+
+    def apply(self, bench: Workbench, value: object) -> None:
+        bench.apply(_with(bench.settings, self.path, value))
+
+    def change(self, bench: Workbench, **fields: object) -> None:
+        """A fault becomes a notice."""
+        with bench.reporting():
+            self.apply(bench, dataclasses.replace(self.of(bench), **fields))
+
+
+FEATURES = Part("Features", ("features",))
+WINDOWS = Part("Windows", ("features",), ("window_ms", "overlap_percent"))
+SPECTRUM = Part("Spectrum", ("spectrum",))
+DETECTION = Part("Contractions", ("detection",))
+MOVEMENT = Part("Movement", ("features", "movement"))
+TORQUE = Part("Torque", ("features", "torque"))
+CONTROL = Part("Control", ("control",))
+
+
+def _with(outer: Any, path: Sequence[str], value: object) -> Any:
+    inner = _with(getattr(outer, path[0]), path[1:], value) if path[1:] else value
+    return dataclasses.replace(outer, **{path[0]: inner})
+
+
+class SettingsDialog(QDialog):
+    """Each edit takes effect at once."""
+
+    def __init__(self, bench: Workbench, parts: Sequence[Part], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"{parts[0].title} settings")
+        self._bench = bench
+        self.forms = {
+            part: ValueForm(part.of(bench), functools.partial(part.apply, bench), part.only) for part in parts
+        }
+        sections = [
+            each for part, form in self.forms.items() for each in (label(part.title.upper(), "heading"), form)
+        ]
+        buttons = dialog_buttons(self)
+        # Enter takes what was typed, and leaves any objection to it on show.
+        for leave in buttons.buttons():
+            leave.setProperty("autoDefault", False)
+        self.setLayout(column(*sections, buttons, margin=12, spacing=8))
+        self.setMinimumWidth(46 * self.fontMetrics().horizontalAdvance("0"))
+        bench.settings_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        for part, form in self.forms.items():
+            form.show_value(part.of(self._bench))

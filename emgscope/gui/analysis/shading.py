@@ -1,0 +1,105 @@
+"""Contractions shaded on the traces, and the threshold that can be dragged there."""
+
+import bisect
+import math
+
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
+from PyQt6.QtGui import QColor, QPainter, QPen
+
+from emgscope.engine.analysis.contractions import ContractionTracker
+from emgscope.engine.pipeline import Signal
+from emgscope.gui.analysis import parts
+from emgscope.gui.analysis.follower import Follower
+from emgscope.gui.scope.lanes import Lane, Layout
+from emgscope.gui.scope.overlays import GRAB_PIXELS, Handle, Overlay, draw_tag
+from emgscope.gui.scope.view import TimeView
+from emgscope.gui.theme import translucent
+from emgscope.gui.workbench import Workbench
+from emgscope.model.analysis_settings import OwnThreshold
+from emgscope.model.units import format_quantity
+
+# Detection starts again when the pointer has rested this long.
+_APPLY_AFTER_MS = 120
+
+
+def on_screen(tracker: ContractionTracker, index: int, layout: Layout) -> list[tuple[float, float]]:
+    """The left and right pixel of each contraction. Those that touch on screen are joined."""
+    view, found = layout.view, tracker.found[index]
+    right = min(view.right, view.limit)
+    at = bisect.bisect_right(found, view.left, key=lambda contraction: contraction.offset)
+    spans: list[tuple[float, float]] = []
+    while at < len(found) and found[at].onset < right:
+        onset = found[at].onset
+        # Skipping what falls in the same pixels keeps an hour on screen as cheap as a minute.
+        near = onset + 3 * view.span / layout.plot.width()
+        at = max(bisect.bisect_left(found, near, at, key=lambda contraction: contraction.onset), at + 1)
+        offset = found[at - 1].offset if found[at - 1].ended else right
+        spans.append((layout.x_of(max(onset, view.left)), layout.x_of(min(offset, right))))
+    return spans
+
+
+class Shading(Overlay):
+    def __init__(self, bench: Workbench, view: TimeView, follower: Follower[ContractionTracker]) -> None:
+        super().__init__(bench)
+        self._view, self._follower = view, follower
+        # The channel's row and its threshold, from the drag until detection has caught up with it.
+        self._dragged: tuple[int, float] | None = None
+        self._timer = QTimer(follower)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._apply)
+        follower.replaced.connect(self._caught_up)
+        bench.session_ending.connect(self._timer.stop)
+
+    def paint(self, painter: QPainter, layout: Layout, labelled: bool) -> None:
+        tracker = self._follower.tracker
+        if not tracker:
+            return
+        indexes = {row: index for index, row in self.bench.shown_emg}
+        for lane in (lane for lane in layout.lanes if lane.source_row in indexes):
+            shade = translucent(lane.colour, 0.15)
+            for left, right in on_screen(tracker, indexes[lane.source_row], layout):
+                painter.fillRect(QRectF(left, lane.top, max(right - left, 1), lane.height), shade)
+            if math.isfinite(threshold := self._threshold(layout, lane)):
+                self._draw_threshold(painter, layout, lane, threshold)
+
+    def handle_at(self, position: QPointF, layout: Layout) -> Handle | None:
+        for lane in layout.lanes:
+            threshold = self._threshold(layout, lane)
+            if math.isfinite(threshold) and abs(lane.clamped_y_of(threshold) - position.y()) <= GRAB_PIXELS:
+                return Handle(Qt.CursorShape.SplitVCursor, lambda to, lane=lane: self._drag(lane, to))  # type: ignore[misc]
+        return None
+
+    def _threshold(self, layout: Layout, lane: Lane) -> float:
+        tracker = self._follower.tracker
+        if not tracker or layout.signal is not Signal.ENVELOPE:
+            return math.nan
+        if self._dragged and self._dragged[0] == lane.source_row:
+            return self._dragged[1]
+        return float(tracker.gauge.thresholds.up[lane.row])
+
+    def _draw_threshold(self, painter: QPainter, layout: Layout, lane: Lane, threshold: float) -> None:
+        y, plot, metrics = round(lane.clamped_y_of(threshold)), layout.plot, painter.fontMetrics()
+        theme = self.bench.theme
+        painter.setPen(QPen(QColor(theme.text), 1, Qt.PenStyle.DashLine))
+        painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
+        if lane.height > 1.5 * metrics.height():
+            corner = QPointF(plot.left(), y - metrics.height() if y - metrics.height() > lane.top else y + 1)
+            draw_tag(painter, corner, format_quantity(threshold, lane.channel.unit), theme.field, theme.text)
+
+    def _drag(self, lane: Lane, to: QPointF) -> None:
+        self._dragged = lane.source_row, max(lane.value_at(min(max(to.y(), lane.top), lane.bottom - 0.5)), 0)
+        self._timer.start(_APPLY_AFTER_MS)
+        self._view.changed.emit()
+
+    def _apply(self) -> None:
+        if self._dragged and self.bench.session:
+            channel = self.bench.session.info.channels[self._dragged[0]]
+            others = (own for own in self.bench.settings.detection.own if own.channel != channel.name)
+            own = OwnThreshold(channel.name, self._dragged[1] * channel.amplifier_volts_per_unit)
+            parts.DETECTION.change(self.bench, own=(*others, own))
+
+    def _caught_up(self) -> None:
+        if not self._timer.isActive():
+            self._dragged = None
+        if self.bench.session:
+            self._view.changed.emit()

@@ -1,0 +1,197 @@
+"""Torque from the envelope: the points, both fits with their errors, and the present estimate."""
+
+import dataclasses
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PyQt6.QtWidgets import QCheckBox
+
+from emgscope.dsp.fits import Fit
+from emgscope.engine.analysis.torque import Points, TorqueTracker, chain_text, force_row, kept_fit
+from emgscope.engine.pipeline import Signal
+from emgscope.gui.analysis import parts
+from emgscope.gui.analysis.panel import TrackingPanel
+from emgscope.gui.analysis.rows import signed
+from emgscope.gui.analysis.scatter import Scatter, quality, titled
+from emgscope.gui.analysis.strips import top_for
+from emgscope.gui.forms import ValueForm
+from emgscope.gui.widgets import Choice, button, column, holding, label, named, row, scaled_font
+from emgscope.model.analysis_settings import KeptFit, Load, TorqueModel
+from emgscope.model.errors import SettingsError
+from emgscope.model.settings import Settings
+from emgscope.model.units import display_unit
+
+if TYPE_CHECKING:
+    from emgscope.gui.window import MainWindow
+
+_HOLD_S = 1.0
+_MODELS = (("Linear", TorqueModel.LINEAR), ("Power law", TorqueModel.POWER_LAW))
+_ADD_LOADS = "Hold a weight still, give its mass and lever arm, and add it. A fit needs two different loads."
+
+
+def in_plot_unit(fit: Fit, factor: float) -> Fit:
+    """The same curve for an amplitude that was multiplied by `factor`."""
+    return dataclasses.replace(fit, a=fit.a / factor ** (fit.b if fit.power_law else 1))
+
+
+def described(fit: Fit, unit: str) -> str:
+    formula = (
+        f"{signed(fit.a)} x^{fit.b:.2f}"
+        if fit.power_law
+        else f"{signed(fit.a)} x {'−+'[fit.b >= 0]} {signed(abs(fit.b))}"
+    )
+    return f"{formula}, error {signed(fit.rmse, 2)} {unit}".strip() + (
+        f", {quality(fit)}" if fit.points else ""
+    )
+
+
+class TorquePanel(TrackingPanel[TorqueTracker]):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(
+            window, "torque", [parts.TORQUE, parts.WINDOWS], TorqueTracker, self._tracked_settings
+        )
+        self.source = Choice(
+            "Fit to", "Known loads, or a channel that measures force", (), self._choose
+        ).narrow(9)
+        self.model = Choice(
+            "Model",
+            "Which fit gives the estimate",
+            _MODELS,
+            lambda model: parts.TORQUE.change(self.bench, model=model),
+        )
+        self.plot = Scatter(self.bench, "Torque against the envelope. The solid line gives the estimate")
+        self.summary, self.estimate = (
+            label(wrap=True),
+            named(label(), "Estimate", "The torque that the fit gives now"),
+        )
+        self.estimate.setFont(scaled_font(self.font(), 2, bold=True))
+        self.load = ValueForm(Load())
+        self.add = button("Add load", "Use the last second, or what is between the cursors", self._add_load)
+        self.undo = button("Remove last", "Take this muscle's latest load out of the fit", self._remove_load)
+        self.keep = named(
+            QCheckBox("Keep this fit"), "Keep this fit", "Stop fitting, so that the sensor can come off"
+        )
+        self.keep.clicked.connect(self._keep)
+        self._load_controls = holding(column(self.load, row(self.add, self.undo)))
+        self._fit, self._unit = Fit(), ""
+        self._seen: object = None
+        self._lay_out()
+
+    def kind(self) -> str:
+        return "torque"
+
+    def set_up(self) -> None:
+        super().set_up()
+        settings, self._seen = self.bench.settings.features.torque, None
+        force = force_row(self.channels, settings)
+        self.source.set_items(
+            [("Known loads", None), *((channel.name, row) for row, channel in enumerate(self.channels))]
+        )
+        self.source.select(force)
+        self.model.select(settings.model)
+        self._load_controls.setVisible(force is None)
+        self.keep.setVisible(force is not None or settings.kept is not None)
+
+    def refresh(self) -> None:
+        tracker, session, index = self.follower.tracker, self.bench.session, self.chosen[0]
+        assert tracker and session
+        if (seen := tracker.row is not None and self.progress_mark()) != self._seen:
+            self._seen = seen
+            self._draw(
+                tracker, tracker.points(self.bench.settings.features.torque, index, *self.fitted_span())
+            )
+        readable = not session.stalled and math.isfinite(session.reading.level[index])
+        value = float(self._fit(session.reading.amplitude[index])) if readable else math.nan
+        self.estimate.setText(f"{signed(value)} {self._unit}" if math.isfinite(value) else "–")
+
+    def _tracked_settings(self, settings: Settings) -> object:
+        features = settings.features
+        return features.window_ms, features.overlap_percent, force_row(self.channels, features.torque)
+
+    def _lay_out(self) -> None:
+        side = holding(
+            column(label("ESTIMATE", "heading"), self.estimate, self._load_controls, self.keep, 1, spacing=3)
+        )
+        side.setFixedWidth(
+            max(side.minimumSizeHint().width(), 28 * self.fontMetrics().horizontalAdvance("0"))
+        )
+        left = column(self.plot, self.summary, spacing=3)
+        left.setStretchFactor(self.plot, 1)
+        controls = [self.muscle, label("fitted to", "muted"), self.source, self.model]
+        self.lay_out([*controls, 1, self.reset_button], row(left, side, spacing=10))
+
+    def _draw(self, tracker: TorqueTracker, points: Points) -> None:
+        settings, muscle_row = self.bench.settings.features.torque, self.chosen[1]
+        kept = kept_fit(settings, self.bench.session.plan, self.channels[muscle_row])
+        self._fit, self._unit = kept or (points.fit(settings.model), points.unit)
+        highest = float(np.fmax.reduce(points.amplitude, initial=0.0))
+        factor, unit = display_unit(top_for(points.amplitude) / 2, self.channels[muscle_row].unit)
+        other = points.fit(TorqueModel.LINEAR if self._fit.power_law else TorqueModel.POWER_LAW)
+        fits = [in_plot_unit(fit, factor) for fit in (self._fit, other) if fit.exists]
+        self.plot.set_titles(
+            bottom=titled("x, the envelope", unit),
+            left=titled("Torque" if "·m" in points.unit else "Measured", points.unit),
+        )
+        lines = [(fit, 0.0, highest * factor) for fit in fits]
+        self.plot.show_points(
+            points.amplitude * factor, points.torque, self.bench.colour(muscle_row), lines, True
+        )
+        titles = ("Kept" if kept else "Solid", "Dashed")
+        texts = [f"{title}: {described(fit, self._unit)}" for title, fit in zip(titles, fits, strict=False)]
+        self.summary.setText("\n".join(texts) or self._why_no_fit(tracker, points))
+        self.keep.setChecked(kept is not None)
+        self.keep.setEnabled(self._fit.exists)
+        self.undo.setEnabled(bool(self._own_loads()))
+
+    def _why_no_fit(self, tracker: TorqueTracker, points: Points) -> str:
+        if tracker.row is not None:
+            return "No fit yet. Work the muscle against the sensor, from light to strong."
+        if len(self._own_loads()) > len(points.amplitude):
+            return "The loads were taken with another filter chain. Go back to it, or add them again."
+        return _ADD_LOADS
+
+    def _own_loads(self) -> list[Load]:
+        name = self.channels[self.chosen[1]].name
+        return [load for load in self.bench.settings.features.torque.loads if load.muscle == name]
+
+    def _choose(self, force: int | None) -> None:
+        parts.TORQUE.change(
+            self.bench, force_channel="" if force is None else self.channels[force].name, kept=None
+        )
+
+    def _add_load(self) -> None:
+        (index, muscle_row), session = self.chosen, self.bench.session
+        assert session
+        if not self.load.commit():
+            return
+        with self.bench.reporting():
+            amplitude, channel = (
+                float(self.held_mean(Signal.ENVELOPE, _HOLD_S)[index]),
+                self.channels[muscle_row],
+            )
+            if math.isnan(amplitude):
+                raise SettingsError("Those samples were lost. Hold the load and add it again.")
+            load = dataclasses.replace(
+                self.load.value,
+                muscle=channel.name,
+                amplitude=amplitude,
+                chain=chain_text(session.plan, channel),
+            )
+            parts.TORQUE.change(self.bench, loads=(*self.bench.settings.features.torque.loads, load))
+
+    def _remove_load(self) -> None:
+        last = self._own_loads()[-1:]
+        loads = self.bench.settings.features.torque.loads
+        parts.TORQUE.change(
+            self.bench, loads=tuple(load for load in loads if not any(load is own for own in last))
+        )
+
+    def _keep(self, keep: bool) -> None:
+        fit, channel, session = self._fit, self.channels[self.chosen[1]], self.bench.session
+        assert session
+        model = TorqueModel.POWER_LAW if fit.power_law else TorqueModel.LINEAR
+        kept = KeptFit(
+            channel.name, chain_text(session.plan, channel), self._unit, model, fit.a, fit.b, fit.rmse
+        )
+        parts.TORQUE.change(self.bench, kept=kept if keep else None)
