@@ -15,6 +15,7 @@ from emgscope.engine.pipeline import Signal, require_emg
 from emgscope.engine.tables import Kind, Span
 from emgscope.files.atomic import replacing
 from emgscope.files.csv_export import write_csv
+from emgscope.files.sidecar import forget_markers
 from emgscope.files.signal_export import SIGNAL_SUFFIXES, write_signals
 from emgscope.model.arrays import Floats
 from emgscope.model.errors import FileError, SettingsError
@@ -73,16 +74,19 @@ def export(span: Span, what: str, path: Path, decimal_comma: bool = False) -> li
         raise FileError(
             f"emgscope cannot export {path.suffix} files. Use .csv, {', '.join(SIGNAL_SUFFIXES)}."
         )
+    warnings = []
     if path.suffix.lower() in SIGNAL_SUFFIXES:
         what = "raw" if what == "all" else what
         with replacing(details) as scratch:
             scratch.write_text(_details(span, what), encoding="utf-8")
-            return write_signals(path, _as_recording(span, what), span.progress)
-    with replacing(path) as table_scratch:
-        write_csv(table_scratch, make_table(span, what), decimal_comma)
-        with replacing(details) as scratch:
-            scratch.write_text(_details(span, what), encoding="utf-8")
-    return []
+            warnings = write_signals(path, _as_recording(span, what), span.progress)
+    else:
+        with replacing(path) as table_scratch:
+            write_csv(table_scratch, make_table(span, what), decimal_comma)
+            with replacing(details) as scratch:
+                scratch.write_text(_details(span, what), encoding="utf-8")
+    forget_markers(path)
+    return warnings
 
 
 def refuse_to_overwrite(output: Path, inputs: Iterable[Path | None]) -> None:

@@ -17,7 +17,7 @@ from emgscope.model.recording import Recording
 from emgscope.model.settings import Settings
 from emgscope.model.stream import Marker, MarkerKind
 
-_MEASURING = dataclasses.replace(NO_REFERENCE, origin="Measuring this file…")
+_MEASURING = dataclasses.replace(NO_REFERENCE, origin="Measuring…")
 
 
 class ReplaySession(Session):

@@ -1,5 +1,6 @@
 """What the user adds to a recording, kept outside it: edited markers, and the answers to import questions."""
 
+import contextlib
 import hashlib
 import json
 import math
@@ -30,7 +31,7 @@ def save_markers(recording_path: AnyPath, markers: Iterable[Marker]) -> Path:
         Marker(float(m.time_s), m.label, float(m.duration_s)) for m in markers if m.kind is not MarkerKind.GAP
     ]
     text = json.dumps({"version": SIDECAR_VERSION, "markers": to_plain(notes)}, indent=1)
-    beside, private = _places(Path(recording_path))
+    beside, private = marker_places(Path(recording_path))
     try:
         _write(beside, text)
     except FileError:
@@ -43,7 +44,7 @@ def save_markers(recording_path: AnyPath, markers: Iterable[Marker]) -> Path:
 
 def edited_markers(recording_path: Path, warn: Callable[[str], None]) -> list[Marker] | None:
     """The saved markers, or None where there are none to trust."""
-    found = [place for place in _places(recording_path) if os.path.isfile(place)]  # noqa: PTH113 (never raises)
+    found = [place for place in marker_places(recording_path) if os.path.isfile(place)]  # noqa: PTH113 (never raises)
     if not found:
         return None
     newest = max(reversed(found), key=lambda place: place.stat().st_mtime_ns)
@@ -57,7 +58,14 @@ def edited_markers(recording_path: Path, warn: Callable[[str], None]) -> list[Ma
         return None
 
 
-def _places(recording: Path) -> tuple[Path, Path]:
+def forget_markers(recording_path: Path) -> None:
+    """For a file that has been replaced, so that the old one's markers do not show on the new."""
+    for place in marker_places(recording_path):
+        with contextlib.suppress(OSError):
+            place.unlink()
+
+
+def marker_places(recording: Path) -> tuple[Path, Path]:
     beside = recording.with_name(f"{recording.name}.markers.json")
     return beside, data_folder() / "markers" / f"{_key(recording)}.json"
 
@@ -127,3 +135,6 @@ def recall_options(path: AnyPath) -> ReadOptions | None:
         return replace(from_plain(ReadOptions, plain), units=units, kinds=kinds)
     except _FAULTS:
         return None
+
+
+_places = marker_places

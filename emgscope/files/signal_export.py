@@ -38,10 +38,6 @@ def write_signals(
                 raise
             raise FileError(str(error).replace(str(scratch), str(path))) from error
         progress(1.0)
-    if path.with_name(f"{path.name}.markers.json").is_file():
-        warnings.append(
-            f"Markers edited in an earlier {path.name} remain in {path.name}.markers.json; delete it."
-        )
     return warnings
 
 

@@ -106,7 +106,7 @@ class Exporting(Controller):
             def done(warnings: list[str]) -> None:
                 self._bench.notify(" ".join([f"Saved {path}", *warnings]), "warning" if warnings else "info")
 
-            self._jobs.start(f"Exporting {path.name}", work, done)
+            self._jobs.start(f"Exporting {path.name}", work, done).saves = True
 
     def _stem(self, what: str) -> str:
         session, replay = self._bench.session, self._bench.replay

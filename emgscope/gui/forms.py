@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from typing import Any
 
-from PyQt6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from emgscope.devices.base import Option
 from emgscope.gui.qt import qt_signal
-from emgscope.gui.widgets import Choice, column, label, named, row, say
+from emgscope.gui.widgets import Choice, column, label, named, say
 from emgscope.model.errors import Error, SettingsError
 from emgscope.model.schema import specs
 
@@ -30,6 +30,11 @@ def parse_number(text: str, what: str) -> float:
         raise SettingsError(f"{what} cannot be '{text}'. Give a number.") from None
 
 
+def _as_words(choice: str) -> str:
+    """Units, such as mV and ms, keep their case."""
+    return choice.replace("_", " ").capitalize() if choice.islower() and len(choice) > 2 else choice
+
+
 class OptionsForm(QWidget):
     """Numbers are typed freely and not clamped, so that an impossible one can be explained."""
 
@@ -39,18 +44,17 @@ class OptionsForm(QWidget):
         super().__init__()
         self._options = options
         self.fields: dict[str, QCheckBox | Choice | QLineEdit] = {}
-        form = QFormLayout(self)
-        form.setContentsMargins(0, 0, 0, 0)
-        form.setVerticalSpacing(4)
-        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for option in options:
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(4)
+        grid.setColumnStretch(1, 1)
+        for line, option in enumerate(options):
             field = self.fields[option.name] = named(self._field(option), option.label, option.help)
             if isinstance(field, QCheckBox):
-                form.addRow(field)
+                grid.addWidget(field, line, 0, 1, 3)
             else:
-                form.addRow(
-                    label(option.label), row(field, label(option.unit, "muted")) if option.unit else field
-                )
+                for place, part in enumerate((label(option.label), field, label(option.unit, "muted"))):
+                    grid.addWidget(part, line, place)
         self.show_values(values)
 
     def show_values(self, values: Mapping[str, Any]) -> None:
@@ -75,9 +79,7 @@ class OptionsForm(QWidget):
             box.clicked.connect(self.edited)
             return box
         if option.choices:
-            items: list[tuple[str, str | None]] = [
-                (c.replace("_", " ").capitalize(), c) for c in option.choices
-            ]
+            items: list[tuple[str, str | None]] = [(_as_words(c), c) for c in option.choices]
             automatic = [("Automatic", None)] * (option.default is None)
             return Choice(option.label, "", automatic + items, lambda _: self.edited.emit())
         line = QLineEdit()

@@ -22,10 +22,12 @@ _POLLS_BEFORE_SHOWN = 15
 class Job(Controller):
     """`work` runs on its own thread and must not touch Qt. `done` and `failed` run on the GUI thread.
 
-    `discard` gets a result that came too late, after Cancel.
+    `discard` gets a result that came too late, after Cancel. A job that `saves` something is
+    waited for when the window closes.
     """
 
     ended = qt_signal()
+    saves = False
 
     def __init__(
         self,
@@ -141,5 +143,6 @@ class Jobs(QWidget):
         while self.running:
             if cancel:
                 for job in self.running:
-                    job.cancel()
+                    if not job.saves:
+                        job.cancel()
             self.running[0].finish()

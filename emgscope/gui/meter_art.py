@@ -10,7 +10,7 @@ from PyQt6.QtGui import QColor, QFont, QPaintEngine, QPainter, QPen, QPixmap, QP
 from emgscope.dsp.status import Status
 from emgscope.engine.session import Session
 from emgscope.gui.theme import Theme, mix
-from emgscope.model.scales import LEVELS
+from emgscope.model.scales import LEVELS, ScaleKind
 
 # Segments a to g: the two ends of each, in a box one wide and two high.
 _SEGMENTS = {
@@ -41,7 +41,11 @@ def meter_states(session: Session) -> list[MeterState]:
         return [MeterState(wording=_NO_LEVEL[Status.LOST])] * len(session.references)
     numbers = zip(reading.level, reading.percent, reading.peak_level, reading.peak_percent, strict=True)
     states = []
-    for values, status in zip(numbers, reading.status, strict=True):
+    relative = session.settings.strength.scale is ScaleKind.RELATIVE
+    for values, status, reference in zip(numbers, reading.status, session.references, strict=True):
+        if relative and math.isnan(reference.value):
+            states.append(MeterState(wording=_NO_LEVEL.get(status, reference.origin)))
+            continue
         level, percent, peak_level, peak_percent = (
             round(v) if math.isfinite(v) else None for v in map(float, values)
         )

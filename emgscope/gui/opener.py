@@ -139,7 +139,10 @@ class Opener(Controller):
 
     @staticmethod
     def _connect(source: Source, in_use: Settings, progress: Progress) -> Session:
-        device, settings = sources.make_device(source), source.settings_for(otherwise=in_use)
+        settings = source.settings_for(otherwise=in_use)
+        # What was set for this very device outranks a preset that merely happens to be loaded.
+        known = sources.remembered_options(source.address)
+        device = sources.make_device(source if known else dataclasses.replace(source, settings=settings))
         session = LiveSession(
             device, settings, lambda info: sources.starting_calibrations(source, device, info)
         )

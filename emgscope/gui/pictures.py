@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import QMarginsF, QRect, QSizeF
-from PyQt6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter, QPicture
+from PyQt6.QtCore import QMarginsF, QRect, QSize, QSizeF, Qt
+from PyQt6.QtGui import QPageLayout, QPageSize, QPainter, QPaintEvent, QPdfWriter, QPicture
 from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QWidget
 
@@ -14,36 +14,56 @@ from emgscope.model.errors import FileError
 PICTURE_KINDS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF document"}
 
 
-def save_picture(widget: QWidget, bench: Workbench, path: Path) -> None:
-    """The path ends in one of PICTURE_KINDS."""
+class Stacked(QWidget):
+    """Stands in for several widgets, one above the other, in a picture."""
+
+    def __init__(self, *parts: QWidget) -> None:
+        super().__init__()
+        self._parts = parts
+        self.resize(parts[0].width(), sum(part.height() for part in parts))
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            for part in self._parts:
+                part.render(painter)
+                painter.translate(0, part.height())
+
+
+def save_picture(widget: QWidget, bench: Workbench, path: Path, size: QSize | None = None) -> None:
+    """The path ends in one of PICTURE_KINDS. With `size`, the picture is scaled to it."""
     with replacing(path) as scratch:
         if path.suffix.lower() == ".png":
-            written = widget.grab().save(str(scratch), "PNG")
+            picture = widget.grab().toImage()
+            if size and size != picture.size():
+                picture = picture.scaled(size, transformMode=Qt.TransformationMode.SmoothTransformation)
+            written = picture.save(str(scratch), "PNG")
+        elif path.suffix.lower() == ".svg":
+            written = _draw(widget, bench, _svg(widget, scratch, size or widget.size()))
         else:
-            written = _draw(widget, bench, (_svg if path.suffix.lower() == ".svg" else _pdf)(widget, scratch))
+            written = _draw(widget, bench, _pdf(widget, scratch))
         if not (written and scratch.stat().st_size):
             raise FileError(f"Cannot write {path}. Check that the disk has room, or choose another folder.")
 
 
 def _draw(widget: QWidget, bench: Workbench, device: QSvgGenerator | QPdfWriter) -> bool:
-    painter = QPainter()
-    if not painter.begin(device):
-        return False
+    # Drawn straight to SVG, each child's clip lands at the window's corner. A QPicture spells out their offsets.
+    steps = QPicture()
     bench.drawing_vectors = True
     try:
-        widget.render(painter)
+        with QPainter(steps) as recorder:
+            widget.render(recorder)
     finally:
         bench.drawing_vectors = False
-        written = painter.end()
-    return written
+    painter = QPainter()
+    return painter.begin(device) and steps.play(painter) and painter.end()
 
 
-def _svg(widget: QWidget, path: Path) -> QSvgGenerator:
+def _svg(widget: QWidget, path: Path, size: QSize) -> QSvgGenerator:
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
     generator.setFileName(str(path))
     # pyqtgraph replays its axes from a QPicture, which comes out at the wrong scale at any other resolution.
     generator.setResolution(QPicture().logicalDpiX())
-    generator.setSize(widget.size())
+    generator.setSize(size)
     generator.setViewBox(QRect(0, 0, widget.width(), widget.height()))
     generator.setTitle("emgscope")
     return generator

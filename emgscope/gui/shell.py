@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from PyQt6.QtCore import QByteArray, Qt
-from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QDockWidget, QMainWindow, QWidget
+from PyQt6.QtCore import QByteArray, QSize, Qt
+from PyQt6.QtGui import QAction, QResizeEvent
+from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QToolBar, QWidget
 
 from emgscope.files import preferences
 from emgscope.gui.theme import icon
@@ -46,6 +46,24 @@ class Dock(QDockWidget):
 
     def _follow_theme(self) -> None:
         self._close.setIcon(icon("close", self._bench.theme.muted))
+
+
+class Bar(QToolBar):
+    """Drops the words from its buttons where they would not all fit."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setObjectName(name)
+        self.setMovable(False)
+        self.setIconSize(QSize(18, 18))
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._roomy = 0
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._roomy, style = self._roomy or self.sizeHint().width(), Qt.ToolButtonStyle
+        self.setToolButtonStyle(
+            style.ToolButtonTextBesideIcon if self.width() >= self._roomy else style.ToolButtonIconOnly
+        )
 
 
 class Shell(QMainWindow):
@@ -110,7 +128,7 @@ class Shell(QMainWindow):
                 dock.hide()
         elif not parked and self._parked is not None:
             state, self._parked = self._parked, None
-            self.restoreState(state, _LAYOUT_VERSION)
+            self._restore(state)
 
     def keep_as_default_layout(self) -> None:
         self._default_layout = self.saveState(_LAYOUT_VERSION)
@@ -121,11 +139,17 @@ class Shell(QMainWindow):
         geometry: QByteArray = QByteArray.fromHex(str(stored.get("geometry", "")).encode(errors="replace"))
         docks: QByteArray = QByteArray.fromHex(str(stored.get("docks", "")).encode(errors="replace"))
         self.restoreGeometry(geometry)
-        if docks and not self.restoreState(docks, _LAYOUT_VERSION):
+        if docks and not self._restore(docks):
             self.reset_layout()
 
     def reset_layout(self) -> None:
-        self.restoreState(self._default_layout, _LAYOUT_VERSION)
+        self._restore(self._default_layout)
+
+    def _restore(self, state: QByteArray) -> bool:
+        # Qt makes new tab bars for the docks, and would leave the old ones showing.
+        for bar in self.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            bar.hide()
+        return self.restoreState(state, _LAYOUT_VERSION)
 
     def remember_layout(self) -> None:
         for key, state in (

@@ -58,9 +58,12 @@ def snapshot(
         try:
             for key in window.notices.shown:
                 window.bench.notify("", key=key)
+            # A picture smaller than the window can be is drawn larger, in the same shape, and scaled down.
+            least = window.minimumSizeHint()
+            window.resize(QSize(*size) * max(least.width() / size[0], least.height() / size[1], 1))
             settle(window)
             pictured = window.patient.view_for_picture(QSize(*size)) if view == "patient" else window
-            save_picture(pictured, window.bench, path)
+            save_picture(pictured, window.bench, path, QSize(*size))
         finally:
             window.bench.shut_down()
             window.hide()

@@ -1,10 +1,13 @@
 """Tells the user what they should know about the open source."""
 
+from collections.abc import Callable
+
 from PyQt6.QtWidgets import QWidget
 
 from emgscope.devices import registry
 from emgscope.engine.link import LinkState
 from emgscope.files import preferences
+from emgscope.gui.opener import Opener
 from emgscope.gui.qt import Controller
 from emgscope.gui.widgets import tell
 from emgscope.gui.workbench import Workbench
@@ -17,9 +20,9 @@ _STALLS = {
 
 
 class SourceWatch(Controller):
-    def __init__(self, window: QWidget, bench: Workbench) -> None:
+    def __init__(self, window: QWidget, bench: Workbench, opener: Opener) -> None:
         super().__init__(window)
-        self._window, self._bench = window, bench
+        self._window, self._bench, self._opener = window, bench, opener
         self._said: dict[str, str] = {}
         bench.session_changed.connect(self._greet)
         bench.slow_tick.connect(self._watch)
@@ -47,7 +50,7 @@ class SourceWatch(Controller):
         if not bench.session:
             return
         if warnings := bench.session.info.warnings:
-            more = (f"All {len(warnings)} notes…", self.show_details) if len(warnings) > 1 else None
+            more = (f"All {len(warnings)} notes…", self.show_details) if len(warnings) > 1 else self._remedy()
             bench.notify(warnings[0], "warning", "source-warnings", more)
         wired = bench.live and bench.source and registry.driver_for(bench.source.address).hardware
         if wired and not preferences.recall("safety").get("isolation_understood"):
@@ -56,6 +59,12 @@ class SourceWatch(Controller):
                 lambda: preferences.remember("safety", "isolation_understood", True),
             )
             bench.notify(ISOLATION_WARNING, "danger", "isolation", understood)
+
+    def _remedy(self) -> tuple[str, Callable[[], object]] | None:
+        source = self._bench.source
+        if source and source.is_device:
+            return "Settings…", lambda: self._opener.choose_device(source.address)
+        return ("Import options…", lambda: self._opener.ask_how_to_read(source)) if source else None
 
     def _watch(self) -> None:
         session, live = self._bench.session, self._bench.live

@@ -46,7 +46,7 @@ def application(needs_display: bool) -> "QApplication":
             arguments += ["-platform", "offscreen"]
     qInstallMessageHandler(_exit_on_fatal)
     _app = QApplication(arguments)
-    qInstallMessageHandler(lambda kind, context, message: _log.info("Qt: %s", message))
+    qInstallMessageHandler(_note)
     # Qt may still speak after Python has gone.
     atexit.register(qInstallMessageHandler, None)
     _app.setApplicationName("emgscope")
@@ -81,6 +81,11 @@ def _missing_library(error: Exception) -> Error:
         f"Qt needs the system library {found[0]}, which is missing. On Debian or Ubuntu, run: "
         f"sudo apt-get install {' '.join(packages)}"
     )
+
+
+def _note(kind: object, context: object, message: str | None) -> None:
+    if "propagateSizeHints" not in str(message):  # The offscreen platform says this of every window.
+        _log.info("Qt: %s", message)
 
 
 def _exit_on_fatal(kind: object, context: object, message: str | None) -> None:

@@ -25,6 +25,7 @@ from emgscope.gui.panels.strength import StrengthPanel
 from emgscope.gui.panels.transport import Transport
 from emgscope.gui.panels.welcome import Welcome
 from emgscope.gui.patient.wiring import PatientFeatures
+from emgscope.gui.pictures import Stacked
 from emgscope.gui.publishing import PublishingControl
 from emgscope.gui.recording import RecordingControl
 from emgscope.gui.scope.controls import ScopeControls, scope_commands
@@ -36,6 +37,9 @@ from emgscope.gui.theme import icon
 from emgscope.gui.widgets import column, holding, scrolling
 from emgscope.gui.window_commands import closing_commands, recent_menu, source_commands
 
+# A smaller window begins with some of its panels as tabs.
+_ROOMY = QSize(1200, 640)
+
 
 class MainWindow(Shell):
     def __init__(self) -> None:
@@ -45,7 +49,7 @@ class MainWindow(Shell):
         view = self.scope.view
         self.commands = Commands(self, bench, self.scope)
         self.opener = Opener(self, bench, self.jobs)
-        self.source_watch = SourceWatch(self, bench)
+        self.source_watch = SourceWatch(self, bench, self.opener)
         self.recording = RecordingControl(self, bench, self.opener)
         self.exporting = Exporting(self, bench, self.jobs, view, self._panels_on_show)
         self.measurer = Measurer(bench, view, self.jobs)
@@ -88,7 +92,9 @@ class MainWindow(Shell):
 
     def begin(self, size: QSize | None = None) -> None:
         """Show the window as it was left or, given a size, in the default layout."""
-        self.resize(size or self.screen().availableSize().boundedTo(QSize(1500, 900)))
+        wanted = size or self.screen().availableSize().boundedTo(QSize(1500, 900))
+        self._tab_docks_to_fit(wanted)
+        self.resize(wanted)
         self.show()
         self._size_docks()
         self.keep_as_default_layout()
@@ -143,6 +149,14 @@ class MainWindow(Shell):
             main.addActions(self.commands.actions[name] for name in group)
         source.addWidget(holding(column(self.transport, self.simulator)))
 
+    def _tab_docks_to_fit(self, size: QSize) -> None:
+        docks = self.docks
+        if size.width() < _ROOMY.width():
+            self.tabifyDockWidget(docks["spectrum"], docks["readouts"])
+            docks["spectrum"].raise_()
+        if size.height() < _ROOMY.height():
+            self.tabifyDockWidget(docks["channels"], docks["chain"])
+
     def _size_docks(self) -> None:
         docks, letter = self.docks, self.fontMetrics().horizontalAdvance("0")
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -159,7 +173,8 @@ class MainWindow(Shell):
             **traces,
             **{dock.windowTitle(): dock for dock in self.docks.values()},
         }
-        return {title: widget for title, widget in every.items() if not widget.visibleRegion().isEmpty()}
+        shown = {title: widget for title, widget in every.items() if not widget.visibleRegion().isEmpty()}
+        return {title: Stacked(w, self.scope.axis) if title in traces else w for title, w in shown.items()}
 
     def _show_source(self) -> None:
         session = self.bench.session
@@ -187,6 +202,7 @@ class MainWindow(Shell):
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self.remember_layout()
-        self.jobs.finish_all(cancel=True)
         self.bench.shut_down()
+        self.hide()
+        self.jobs.finish_all(cancel=True)
         super().closeEvent(event)

@@ -58,7 +58,7 @@ def _baseline_ms(channels, rate):
 def measure():
     results = {}
     for load, (channels, rate) in LOADS.items():
-        ours = in_window(running, [f"sim:{channels}", "--rate", rate])
+        ours = in_window(running, [f"sim:{channels}", "--rate", rate], ["all_lanes"])
         results |= {
             f"{load}: frames a second": ours["fps"],
             f"{load}: CPU ms a frame": ours["ms"],

@@ -130,6 +130,8 @@ def test_snapshots_in_each_format(cli, qapp, tmp_path):
         == 3
     )
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+    cli("snapshot", "sim", "-o", "small.png", "--size", "640x480")
+    assert QImage(str(tmp_path / "small.png")).rect().getRect() == (0, 0, 640, 480)
     assert "lasts 2 s" in cli("snapshot", "t.csv", "-o", "b.png", "--at", 3, status=1).err
 
 

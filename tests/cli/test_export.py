@@ -8,6 +8,7 @@ from scipy import signal
 import emgscope
 from emgscope.engine import tables
 from emgscope.files.csv_export import write_csv
+from emgscope.files.sidecar import save_markers
 from emgscope.model.table import Table
 from tests.rigs.signals import noise, read_table, sine, write_table
 
@@ -180,3 +181,10 @@ def test_many_files_go_on_past_a_bad_one_and_never_share_an_output(cli, trial, t
 def test_a_fault_names_its_cause_and_leaves_nothing(cli, trial, tmp_path, words, status, message):
     assert message in cli("export", trial, "-o", "out.csv", *words, status=status).err
     assert [path.name for path in tmp_path.iterdir()] == ["trial.csv"]
+
+
+def test_a_replaced_file_does_not_inherit_the_old_ones_markers(cli, trial, tmp_path):
+    cli("export", trial, "-o", "out.tdms")
+    save_markers(tmp_path / "out.tdms", [emgscope.Marker(1.0, "Of the old file")])
+    cli("export", trial, "-o", "out.tdms")
+    assert emgscope.read(tmp_path / "out.tdms").markers == ()

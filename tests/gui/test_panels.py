@@ -100,7 +100,7 @@ def test_the_spectrum_is_linear_or_in_decibels(app, tmp_path):
         write_table(tmp_path / "tone.csv", sine(100, 3, amplitude=1e-4) + sine(10, 3, amplitude=1e-4)), 3
     )
     spectrum = app.window.spectrum
-    assert spectrum.figures.text().endswith("Median 100 Hz (dashed)")
+    assert spectrum.figures.text().endswith("Median 100 Hz ")
     # A Hann window of 200 ms spreads a tone's power over 7.5 Hz.
     density = 100**2 / 2 / 7.5
     assert spectrum.curves[0].yData.max() == pytest.approx(10 * np.log10(density), abs=0.01)

@@ -5,12 +5,16 @@ from PyQt6.QtGui import QColor, QWheelEvent
 from PyQt6.QtWidgets import QApplication
 
 import emgscope
+from emgscope.engine.file_traces import FileTraces
+from emgscope.engine.offline import Offline
 from emgscope.engine.pipeline import Signal
 from emgscope.engine.trigger import TriggerMode
+from emgscope.gui.scope.columns import column_ranges
 from emgscope.gui.scope.gutter import scale_text
 from emgscope.gui.scope.scales import enclosing
+from emgscope.model.settings import Settings
 from tests.gui.helpers import choose, fed_session, feed, pixels, type_into
-from tests.rigs.signals import noise, sine, write_table
+from tests.rigs.signals import noise, recording_of, sine, write_table
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -205,3 +209,26 @@ def test_a_fitted_range_holds_the_signal(low, high):
     bottom, top = enclosing(low, high, from_zero=False)
     assert bottom <= low <= min(high, 1e15) <= top
     assert bottom < top
+
+
+@pytest.mark.parametrize("width", [0.011, 0.3, 600 / 679, 1, 2.9])
+def test_between_samples_the_line_is_followed_whatever_the_rounding(width):
+    traces = FileTraces(Offline(recording_of(np.arange(3000)), Settings()))
+    for first in (-679, -300, 0, 17):
+        low, high = column_ranges(traces, Signal.RAW, first, 679, width)
+        edges = np.arange(first, first + 680) * width
+        inside = edges[:-1] >= 0
+        np.testing.assert_allclose(
+            [low[0, inside], high[0, inside]], [edges[:-1][inside], edges[1:][inside]], atol=1e-9
+        )
+
+
+def test_many_lanes_scroll_so_that_each_keeps_its_name(app):
+    app.stand_at("sim:40", 0.5)
+    panel, scroll = app.window.scope.panels[Signal.FILTERED], app.window.scope.lane_scroll
+    assert scroll.isVisible()
+    assert min(lane.height for lane in panel.lanes.lanes) > 9
+    app.bench.select(30)
+    assert 30 in [lane.row for lane in panel.lanes.lanes]
+    app.run("all_lanes")
+    assert (len(panel.lanes.lanes), scroll.isVisible()) == (40, False)

@@ -42,12 +42,17 @@ class SpectrumPanel(QWidget):
         self.figures = ShortenedLabel()
         self.figures.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.plot = Plot(bench, "Spectrum", "Frequency (Hz)")
+        named(
+            self.plot,
+            "Spectrum",
+            "The filtered signal is in colour, the raw one grey and rest dotted. The dashed line is the median.",
+        )
         self.plot.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("00000000"))
-        self.plot.setMinimumHeight(5 * self.fontMetrics().height())
+        self.plot.setMinimumHeight(7 * self.fontMetrics().height())
         self._rest, self._raw = pg.PlotCurveItem(), pg.PlotCurveItem()
         self.curves = [pg.PlotCurveItem() for _ in range(_MOST_CURVES)]
-        self._lines = [pg.InfiniteLine(), pg.InfiniteLine()]
-        for item in (self._rest, self._raw, *self.curves, *self._lines):
+        self._median = pg.InfiniteLine()
+        for item in (self._rest, self._raw, *self.curves, self._median):
             self.plot.addItem(item, ignoreBounds=True)
         self.idle = label(tone="muted", wrap=True)
         self.idle.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -128,8 +133,7 @@ class SpectrumPanel(QWidget):
         self._rest.setPen(pg.mkPen(theme.muted, style=Qt.PenStyle.DotLine))
         for curve, (_, source_row) in zip(self.curves, self._shown, strict=False):
             curve.setPen(self._bench.colour(source_row))
-        for line, style in zip(self._lines, (Qt.PenStyle.DotLine, Qt.PenStyle.DashLine), strict=True):
-            line.setPen(pg.mkPen(theme.text, style=style))
+        self._median.setPen(pg.mkPen(theme.text, style=Qt.PenStyle.DashLine))
 
     def _draw(self) -> None:
         found = self._measurer.latest if self._shown else None
@@ -151,10 +155,9 @@ class SpectrumPanel(QWidget):
         text = ""
         if figures and index is not None:
             mean, median = figures.mean_hz[index], figures.median_hz[index]
-            text = f"Mean {format_number(mean)} Hz (dotted)   Median {format_number(median)} Hz (dashed)"
-        for line, hertz in zip(self._lines, (mean, median), strict=True):
-            line.setVisible(math.isfinite(hertz))
-            line.setValue(hertz if math.isfinite(hertz) else 0)
+            text = f"Mean {format_number(mean)} Hz  ·  Median {format_number(median)} Hz "
+        self._median.setVisible(math.isfinite(median))
+        self._median.setValue(median if math.isfinite(median) else 0)
         self.figures.setText(text if math.isfinite(mean) or not text else "No whole window to analyse")
 
     def _set(self, curve: pg.PlotCurveItem, spectrum: tuple[Floats, Floats] | None) -> None:

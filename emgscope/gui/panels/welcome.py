@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QHideEvent, QShowEvent
-from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy, QWidget
 
 from emgscope.engine.sources import Source
 from emgscope.gui.commands import Commands
@@ -46,9 +46,15 @@ class Welcome(QWidget):
             ),
             spacing=14,
         )
-        hint = label("You can also drop a file on this window.\n" + DEVICE_CAUTION, "muted", wrap=True)
+        hint = label(
+            "You can also drop a file on this window.\n\n" + DEVICE_CAUTION.replace(". ", ".\n"),
+            "muted",
+            wrap=True,
+        )
         card = holding(column(heading, row(*choices, spacing=14), lists, hint, spacing=18))
         card.setFixedWidth(680)
+        # While it is hidden, its size must not hold the window open.
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setLayout(column(2, row(1, card, 1), 3))
         for signal in ("itemClicked", "itemActivated"):
             getattr(self.devices, signal).connect(

@@ -26,9 +26,9 @@ def column_ranges(
 
 def _between_samples(traces: Traces, signal: Signal, edges: Floats) -> tuple[Floats, Floats]:
     start = int(np.floor(edges[0]))
-    samples = traces.read(signal, start, int(np.floor(edges[-1])) + 2)
     at = edges - start
     before = np.floor(at).astype(np.intp)
+    samples = traces.read(signal, start, start + int(before[-1]) + 2)
     on_edges = samples[:, before] + (samples[:, before + 1] - samples[:, before]) * (at - before)
     inner = np.ceil(at).astype(np.intp)
     low, high = extremes(samples, samples, inner)

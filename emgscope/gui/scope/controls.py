@@ -2,6 +2,8 @@
 
 import functools
 
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from emgscope.engine.pipeline import Signal
@@ -61,6 +63,8 @@ def scope_commands(bench: Workbench, scope: Scope) -> list[Command]:
         with_cursors("b_right", "Scope", "Cursor B later", "Move cursor B right", lambda: nudge(1, 1),
                      ("Ctrl+Right",)),
         *map(panel_switch, Signal),
+        Command("all_lanes", "View", "All lanes at once", "Squeeze in every channel, instead of scrolling through them",
+                scope.lane_scroll.toggle_squeezed, checked=lambda: scope.lane_scroll.squeezed),
     ]
     # fmt: on
 
@@ -74,6 +78,7 @@ class ScopeControls(QWidget):
             7
         )
         self.state = ShortenedLabel()
+        self._titles = [label("Time", "muted"), label("  Amplitude", "muted")]
         actions = commands.actions
         amplitude = [
             tool_button(actions["smaller"]),
@@ -81,13 +86,22 @@ class ScopeControls(QWidget):
             tool_button(actions["fit"], True),
         ]
         tools = [tool_button(actions[name], True) for name in ("cursors", "trigger")]
-        time = [label("Time", "muted"), self.time_base, tool_button(actions["show_all"], True)]
-        self.setLayout(
-            row(*time, label("  Amplitude", "muted"), *amplitude, *tools, 1, self.state, spacing=4)
-        )
+        time = [self._titles[0], self.time_base, tool_button(actions["show_all"], True)]
+        self.setLayout(row(*time, self._titles[1], *amplitude, *tools, 1, self.state, spacing=4))
         self.layout().setContentsMargins(6, 2, 14, 0)
+        self._roomy = self.sizeHint().width() + self.fontMetrics().horizontalAdvance("Frozen")
+        self._worded = [amplitude[-1], *tools]
+        self.setMinimumWidth(self._roomy * 3 // 5)
         view.mode_changed.connect(self._show_time_base)
         bench.slow_tick.connect(self._show_state)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        """A narrow window gets the icons without their words."""
+        roomy, style = self.width() >= self._roomy, Qt.ToolButtonStyle
+        for button in self._worded:
+            button.setToolButtonStyle(style.ToolButtonTextBesideIcon if roomy else style.ToolButtonIconOnly)
+        for title in self._titles:
+            title.setVisible(roomy)
 
     def _show_time_base(self) -> None:
         span_s = self._view.span_s

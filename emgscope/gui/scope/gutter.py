@@ -36,10 +36,10 @@ def scale_text(lane: Lane) -> str:
 def draw_gutter(painter: QPainter, layout: Layout, theme: Theme, font: QFont) -> None:
     small = scaled_font(font, 0.88)
     line = QFontMetricsF(small).height()
-    named_down_to = -math.inf
+    named_down_to = layout.plot.top() - line / 4
     for lane in layout.lanes:
         middle = (lane.top + lane.bottom) / 2
-        if middle - line / 2 < named_down_to:
+        if middle - line * 0.4 < named_down_to or middle + line * 0.3 > layout.plot.bottom() + 1:
             continue
         named_down_to = middle + line * 0.4
         painter.setFont(small)

@@ -5,11 +5,12 @@ from PyQt6.QtWidgets import QSplitter, QWidget
 
 from emgscope.engine.pipeline import Signal
 from emgscope.gui.scope.gestures import InteractivePanel
+from emgscope.gui.scope.lane_scroll import LaneScroll
 from emgscope.gui.scope.overlays import CursorOverlay, MarkerOverlay, Overlay, TriggerOverlay
 from emgscope.gui.scope.scales import Scales
 from emgscope.gui.scope.time_axis import TimeAxis
 from emgscope.gui.scope.view import TimeView
-from emgscope.gui.widgets import column
+from emgscope.gui.widgets import column, row
 from emgscope.gui.workbench import Workbench
 
 
@@ -27,7 +28,9 @@ class Scope(QWidget):
         for panel in self.panels.values():
             self.splitter.addWidget(panel)
         self.splitter.setSizes([1000] * len(self.panels))
-        self.setLayout(column(self.splitter, TimeAxis(bench, self.view), spacing=0))
+        self.axis = TimeAxis(bench, self.view)
+        self.lane_scroll = LaneScroll(bench, list(self.panels.values()))
+        self.setLayout(row(column(self.splitter, self.axis, spacing=0), self.lane_scroll, spacing=0))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Traces")
         bench.markers_changed.connect(self.view.changed)

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QWidget
 
 from emgscope.engine.pipeline import Signal
 from emgscope.feedback.levels import thresholds
+from emgscope.gui.qt import qt_signal
 from emgscope.gui.scope.gutter import RIGHT_MARGIN, draw_gutter, gutter_width
 from emgscope.gui.scope.lanes import Lane, Layout
 from emgscope.gui.scope.overlays import Overlay
@@ -33,6 +34,8 @@ _CAPTIONS = {
 class TracePanel(QWidget):
     """A plain widget and no pyqtgraph plot, because then a frame is one copy of pixels and a few lines."""
 
+    laid_out = qt_signal()
+
     def __init__(
         self, bench: Workbench, view: TimeView, scales: Scales, signal: Signal, overlays: Sequence[Overlay]
     ) -> None:
@@ -42,6 +45,8 @@ class TracePanel(QWidget):
         self.labelled = signal is Signal.RAW
         self.lanes = Layout(signal, QRect(), (), view)
         self.image: TraceImage | None = None
+        self.lanes_left_out = 0
+        self._first_lane: int | None = 0
         self.setAccessibleName(f"{signal.capitalize()} traces")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(gutter_width(self.font()) + 120, 3 * self.fontMetrics().height())
@@ -50,6 +55,11 @@ class TracePanel(QWidget):
             change.connect(self._lay_out)
         bench.channels_changed.connect(self._lay_out)
         scales.changed.connect(self._lay_out)
+
+    def show_lanes_from(self, first: int | None) -> None:
+        """As many as have room for a name; None squeezes them all in."""
+        self._first_lane = first
+        self._lay_out()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._lay_out()
@@ -76,8 +86,10 @@ class TracePanel(QWidget):
     def _lay_out(self) -> None:
         left, top = gutter_width(self.font()), self.fontMetrics().height() + 3
         plot = QRect(left, top, max(self.width() - left - RIGHT_MARGIN, 1), max(self.height() - top, 1))
+        self.lanes_left_out = 0
         self.lanes, self.image = Layout(self.signal, plot, self._make_lanes(plot), self._view), None
         self.update()
+        self.laid_out.emit()
 
     def _make_lanes(self, plot: QRect) -> tuple[Lane, ...]:
         bench, session = self._bench, self._bench.session
@@ -86,6 +98,10 @@ class TracePanel(QWidget):
         shown = bench.shown_emg
         if self.signal is Signal.RAW:
             shown = [(row, row) for row in range(len(session.info.channels)) if row not in bench.hidden]
+        if self._first_lane is not None:
+            room = max(int(plot.height() / (0.8 * self.fontMetrics().height())), 1)
+            self.lanes_left_out = max(len(shown) - room, 0)
+            shown = shown[min(self._first_lane, self.lanes_left_out) :][:room]
         height = plot.height() / max(len(shown), 1)
         margin = min(height * 0.06, 4.0)
         lanes = []
@@ -120,8 +136,9 @@ class TracePanel(QWidget):
         session = self._bench.session
         if not session:
             return ""
+        no_unit = any(not lane.channel.unit for lane in self.lanes.lanes)
         parts = {
-            Signal.RAW: [session.info.name, _CAPTIONS[session.plan.input_kind]],
+            Signal.RAW: [session.info.name, _CAPTIONS[session.plan.input_kind], "unit unknown" * no_unit],
             Signal.FILTERED: list(map(str, session.plan.filters)) or ["No filter"],
             Signal.ENVELOPE: [*map(str, session.plan.shapers), "shaded by level"],
         }[self.signal]

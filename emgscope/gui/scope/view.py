@@ -158,8 +158,7 @@ class TimeView(Controller):
     def _reset(self) -> None:
         self.span_s = self.time_base_s
         if replay := self._bench.replay:
-            longer = (base for base in TIME_BASES_S if base >= replay.recording.duration_s)
-            self.span_s = min(next(longer, math.inf), self.time_base_s)
+            self.span_s = min(max(replay.recording.length, _FEWEST_SAMPLES) / self.rate, self.time_base_s)
         self.right, self.cursors, self.trigger, self.frozen = 0.0, None, None, None
         self.held = self._flowing = self._still = False
         self.trigger_settings = TriggerSettings()
