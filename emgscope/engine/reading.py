@@ -1,5 +1,6 @@
 """What the strength meters show now."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from emgscope.dsp.status import Status
 from emgscope.engine.pipeline import Frame
 from emgscope.model.arrays import Floats
 
-PEAK_HOLD_S = 5.0
+PEAK_HOLD_S = 5
 # The bar rides over a lost packet instead of blinking.
 _KEPT_S = 0.25
 _AMPLITUDE, _PERCENT, _LEVEL, _STATUS, _INDEX = range(5)
@@ -19,13 +20,14 @@ class Reading:
     """The newest value of each EMG channel, and its peak over the last few seconds. NaN means none."""
 
     _now: Floats
-    _peak: Floats
+    # The highest of each of the last seconds, newest last, with that second's number.
+    _peaks: tuple[tuple[int, Floats], ...] = ()
 
     @classmethod
     def blank(cls, channels: int) -> "Reading":
         nothing = np.full((5, channels), np.nan)
         nothing[_STATUS] = Status.LOST
-        return cls(nothing, nothing)
+        return cls(nothing)
 
     @property
     def amplitude(self) -> Floats:
@@ -45,11 +47,11 @@ class Reading:
 
     @property
     def peak_percent(self) -> Floats:
-        return np.asarray(self._peak[_PERCENT])
+        return np.asarray(self._peak()[_PERCENT])
 
     @property
     def peak_level(self) -> Floats:
-        return np.asarray(self._peak[_LEVEL])
+        return np.asarray(self._peak()[_LEVEL])
 
     def after(self, frame: Frame, rate: float) -> "Reading":
         if frame.stop == frame.start:
@@ -63,12 +65,22 @@ class Reading:
             readable = np.where(frame.status <= Status.CLIPPED, readable, -np.inf)
         highest = _column(frame, np.argmax(readable, axis=1))
         highest[_AMPLITUDE] = readable.max(axis=1)
-        holds = self._peak[_AMPLITUDE] > highest[_AMPLITUDE]
-        holds &= frame.stop - self._peak[_INDEX] < PEAK_HOLD_S * rate
-        # The step onto a rail looks like a great effort until it is known for what it is.
-        return Reading(
-            now, np.where(now[_STATUS] == Status.DEAD, np.nan, np.where(holds, self._peak, highest))
-        )
+        second = int(frame.stop / rate)
+        peaks = [(when, peak) for when, peak in self._peaks if when >= second - PEAK_HOLD_S]
+        if peaks and peaks[-1][0] == second:
+            highest = _higher(peaks.pop()[1], highest)
+        peaks.append((second, highest))
+        if (dead := now[_STATUS] == Status.DEAD).any():
+            # The step onto a rail looks like a great effort until it is known for what it is.
+            peaks = [(when, np.where(dead, np.nan, peak)) for when, peak in peaks]
+        return Reading(now, tuple(peaks))
+
+    def _peak(self) -> Floats:
+        return functools.reduce(_higher, (peak for _, peak in self._peaks), self._now)
+
+
+def _higher(one: Floats, other: Floats) -> Floats:
+    return np.where((one[_AMPLITUDE] > other[_AMPLITUDE]) | np.isnan(other[_AMPLITUDE]), one, other)
 
 
 def _column(frame: Frame, columns: np.ndarray) -> Floats:

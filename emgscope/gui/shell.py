@@ -72,8 +72,10 @@ class Shell(QMainWindow):
         self.bench = Workbench(self)
         self.docks: dict[str, Dock] = {}
         self._on_demand: dict[str, Qt.DockWidgetArea] = {}
+        self._made_room: list[Dock] = []
         self._default_layout = QByteArray()
         self._parked: QByteArray | None = None
+        self.bench.slow_tick.connect(lambda: self._made_room and self._give_room_back())
         self.setCorner(Qt.Corner.BottomLeftCorner, LEFT)
         self.setCorner(Qt.Corner.BottomRightCorner, RIGHT)
         self.setDockOptions(QMainWindow.DockOption.AllowTabbedDocks | QMainWindow.DockOption.AllowNestedDocks)
@@ -106,19 +108,32 @@ class Shell(QMainWindow):
     def show_dock(self, name: str) -> None:
         """A dock that opens on demand becomes a tab beside another, so that a small screen is not overfilled."""
         dock, area = self.docks[name], self._on_demand.get(name)
-        if area and dock.isHidden() and not dock.isFloating() and self.dockWidgetArea(dock) == area:
-            beside = [
-                d
-                for d in self.docks.values()
-                if not d.isHidden() and not d.isFloating() and self.dockWidgetArea(d) == area
-            ]
-            if beside:
-                self.tabifyDockWidget(
-                    beside[0] if area == BOTTOM else max(beside, key=QDockWidget.height), dock
-                )
+        beside = self._docked_in(area) if area and dock.isHidden() and self._is_in(dock, area) else []
+        if area == BOTTOM:
+            # These panels have time axes, which line up with the traces only at the full width.
+            for other in beside[1:]:
+                if other not in self.tabifiedDockWidgets(beside[0]):
+                    self.tabifyDockWidget(beside[0], other)
+                    self._made_room.append(other)
+        if beside:
+            self.tabifyDockWidget(beside[0] if area == BOTTOM else max(beside, key=QDockWidget.height), dock)
         dock.panel.show()
         dock.show()
         dock.raise_()
+
+    def _is_in(self, dock: Dock, area: Qt.DockWidgetArea) -> bool:
+        return not dock.isFloating() and self.dockWidgetArea(dock) == area
+
+    def _docked_in(self, area: Qt.DockWidgetArea) -> list[Dock]:
+        return [dock for dock in self.docks.values() if not dock.isHidden() and self._is_in(dock, area)]
+
+    def _give_room_back(self) -> None:
+        if self._parked is None and not any(
+            d.objectName() in self._on_demand for d in self._docked_in(BOTTOM)
+        ):
+            while self._made_room:
+                if self._is_in(dock := self._made_room.pop(), BOTTOM):
+                    self.addDockWidget(BOTTOM, dock, Qt.Orientation.Horizontal)
 
     def park_docks(self, parked: bool) -> None:
         """Put the docks away while no source is open, and bring them back as they were."""
@@ -143,6 +158,7 @@ class Shell(QMainWindow):
             self.reset_layout()
 
     def reset_layout(self) -> None:
+        self._made_room.clear()
         self._restore(self._default_layout)
 
     def _restore(self, state: QByteArray) -> bool:

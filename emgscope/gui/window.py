@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
-from PyQt6.QtWidgets import QStackedWidget, QToolBar, QWidget
+from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from emgscope.gui.analysis.wiring import AnalysisFeatures
 from emgscope.gui.commands import Command, Commands
@@ -31,7 +31,7 @@ from emgscope.gui.recording import RecordingControl
 from emgscope.gui.scope.controls import ScopeControls, scope_commands
 from emgscope.gui.scope.scope import Scope
 from emgscope.gui.scope.trigger_panel import TriggerPanel
-from emgscope.gui.shell import BOTTOM, LEFT, RIGHT, Shell
+from emgscope.gui.shell import BOTTOM, LEFT, RIGHT, Bar, Shell
 from emgscope.gui.source_watch import SourceWatch
 from emgscope.gui.theme import icon
 from emgscope.gui.widgets import column, holding, scrolling
@@ -129,14 +129,9 @@ class MainWindow(Shell):
 
     def _add_bars(self) -> None:
         self.setStatusBar(self.status)
-        for name, area in (
-            ("main", Qt.ToolBarArea.TopToolBarArea),
-            ("source", Qt.ToolBarArea.BottomToolBarArea),
-        ):
-            bar = QToolBar(objectName=name, movable=False, iconSize=QSize(18, 18))  # type: ignore[call-overload]
-            bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            self.addToolBar(area, bar)
-        main, source = self.findChildren(QToolBar)
+        main, source = Bar("main"), Bar("source")
+        self.addToolBar(Qt.ToolBarArea.TopToolBarArea, main)
+        self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, source)
         groups = (
             ("open", "connect", "disconnect"),
             ("record", "freeze", "marker"),

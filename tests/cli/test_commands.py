@@ -117,6 +117,10 @@ def test_a_killed_recording_loses_a_second_at_most(tmp_path, ending):
     assert emgscope.read(path).length >= sent - 1000
 
 
+def _numbers(text):
+    return np.array(re.findall(r"-?[\d.]+(?:e-?\d+)?", text), float).reshape(-1, 2)
+
+
 def test_snapshots_in_each_format(cli, qapp, tmp_path):
     write_table(tmp_path / "t.csv", sine(80) + noise(2000), names=["<b>&amp;"])
     for name in ("a.png", "a.svg", "a.pdf"):
@@ -129,6 +133,12 @@ def test_snapshots_in_each_format(cli, qapp, tmp_path):
         sum(len(line.get("points")) > 10_000 for line in drawing.iter("{http://www.w3.org/2000/svg}polyline"))
         == 3
     )
+    clips = {clip.get("id"): _numbers(clip[0].get("d")) for clip in drawing.findall(".//{*}clipPath")}
+    for outer in drawing.findall(".//{*}g[@clip-path]/{*}g/{*}polyline/../.."):
+        if len(points := outer.find(".//{*}polyline").get("points")) > 10_000:
+            middle = (_numbers(points) + _numbers(outer[0].get("transform"))[2]).mean(axis=0)
+            corners = clips[outer.get("clip-path")[5:-1]]
+            assert (corners.min(axis=0) < middle).all() and (middle < corners.max(axis=0)).all()
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
     cli("snapshot", "sim", "-o", "small.png", "--size", "640x480")
     assert QImage(str(tmp_path / "small.png")).rect().getRect() == (0, 0, 640, 480)

@@ -143,7 +143,7 @@ def test_the_provisional_reference_fits_the_amplifier(channel, kind, value):
 def test_the_reading_holds_a_peak_for_five_seconds_and_rides_over_a_lost_packet():
     pipeline = Pipeline(recording_of([], 100, input_kind=InputKind.ENVELOPE).info, Settings(), [ONE_VOLT])
     reading, seen = Reading.blank(1), []
-    for block in ([0.1, 0.9, 0.4], [np.nan] * 5, [0.1] * 480, [0.1] * 20, [np.nan] * 40):
+    for block in ([0.1, 0.9, 0.4], [np.nan] * 5, [0.1] * 280, [0.6], [0.1] * 200, [0.1] * 120, [np.nan] * 40):
         reading = reading.after(pipeline(np.array([block])), 100)
         seen.append((reading.level[0], reading.peak_level[0]))
-    np.testing.assert_equal(seen, [(2, 5), (2, 5), (1, 5), (1, 1), (np.nan, 1)])
+    np.testing.assert_equal(seen, [(2, 5), (2, 5), (1, 5), (3, 5), (1, 5), (1, 3), (np.nan, 3)])

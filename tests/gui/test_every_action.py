@@ -58,6 +58,8 @@ def test_every_control_has_a_name_and_a_tooltip_and_takes_the_keyboard(app, tmp_
                 if command.enabled() and (name in app.window.docks or command.text.endswith("…")):
                     app.window.show_dock(name) if name in app.window.docks else app.run(name)
                     app.window.jobs.finish_all()
+                    app.until(lambda: not getattr(QApplication.activeModalWidget(), "busy", False))
+                    app.qtbot.wait(60)
                     QApplication.processEvents()
                     for top in QApplication.topLevelWidgets():
                         faults |= lacking(top) if top.isVisible() else set()

@@ -26,7 +26,7 @@ class ResponsePlot(QWidget):
         self._plot.setYRange(_FLOOR_DB, 8, padding=0)
         self._plot.set_ticks("left", [(0, "0 dB"), (-20, "−20"), (-40, "−40")])
         self._plot.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("00000") + 2)
-        self.curve = pg.PlotCurveItem(antialias=True, fillLevel=_FLOOR_DB - 5)
+        self.curve = pg.PlotCurveItem(antialias=True)
         self._plot.addItem(self.curve)
         self.delay = named(
             label(tone="muted", wrap=True), "Delay", "How much later than the raw signal each one comes"
@@ -38,7 +38,7 @@ class ResponsePlot(QWidget):
         self._show()
 
     def _show(self) -> None:
-        session, accent = self._bench.session, pg.mkColor(self._bench.theme.accent)
+        session, accent = self._bench.session, self._bench.theme.accent
         self._plot.setVisible(session is not None)
         if not session:
             self.delay.setText("The response shows once a source is open.")
@@ -56,8 +56,6 @@ class ResponsePlot(QWidget):
             np.log10(hertz), 20 * np.log10(np.maximum(plan.gain(hertz), 10 ** (_FLOOR_DB / 20 - 0.2)))
         )
         self.curve.setPen(accent)
-        accent.setAlpha(40)
-        self.curve.setBrush(accent)
         self._plot.setXRange(math.log10(lowest), math.log10(highest), padding=0)
         self._plot.set_ticks("bottom", [(0, "1"), (1, "10"), (2, "100 Hz"), (3, "1k")])
         filtered, envelope = (

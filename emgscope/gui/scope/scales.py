@@ -142,7 +142,7 @@ class Scales(Controller):
                 self._ranges[Signal.FILTERED, index] = enclosing(-peak * (not one_sided), peak, one_sided)
                 self._ranges[Signal.ENVELOPE, index] = (
                     0.0,
-                    round_up(1.1 * full if session.plan.smooths else peak),
+                    round_up(1.25 * full if session.plan.smooths else peak),
                 )
 
     def _include_top_level(self) -> None:
