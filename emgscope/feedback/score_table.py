@@ -43,7 +43,7 @@ def score_rows(result: Result) -> list[list[str]]:
     """A heading, a row for each repetition and, where there are several, one of means."""
     scores = result.scores
     columns = [*_ALWAYS, *(column for column in _WHERE_MEASURED if column.mean(scores) is not None)]
-    rows = [["Repetition", *(column.title for column in columns)]]
+    rows = [["Rep.", *(column.title for column in columns)]]
     for score in scores:
         name = f"{score.set}.{score.number}" if result.exercise.sets > 1 else str(score.number)
         rows.append([name, *(_cell(column, score) for column in columns)])

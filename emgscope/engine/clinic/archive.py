@@ -13,10 +13,10 @@ from typing import Any
 from emgscope.engine.export import refuse_to_overwrite
 from emgscope.feedback.scoring import Score
 from emgscope.feedback.store import Store
-from emgscope.feedback.visits import Patient, Visit
+from emgscope.feedback.visits import Patient, Visit, without_file_name
 from emgscope.files.atomic import replacing
 from emgscope.files.csv_export import write_csv
-from emgscope.files.sidecar import _places as marker_places
+from emgscope.files.sidecar import marker_places
 from emgscope.model.arrays import Progress, no_progress
 from emgscope.model.errors import FileError
 from emgscope.model.schema import to_plain
@@ -31,7 +31,7 @@ def export_patient(
     store: Store, patient: Patient, path: Path, anonymous: bool, progress: Progress = no_progress
 ) -> list[str]:
     """Write a ZIP file whole or not at all. Returns warnings."""
-    visits = store.visits(patient)
+    visits = [_without_file_names(visit) if anonymous else visit for visit in store.visits(patient)]
     recordings = [recording for visit in visits for recording in visit.recordings]
     refuse_to_overwrite(path, [store.path, *recordings])
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
@@ -68,6 +68,13 @@ def delete_patient(store: Store, patient: Patient) -> None:
                         "delete the patient again."
                     ) from error
     store.delete_patient(patient)
+
+
+def _without_file_names(visit: Visit) -> Visit:
+    sites = (
+        dataclasses.replace(s, reference=s.reference and without_file_name(s.reference)) for s in visit.sites
+    )
+    return dataclasses.replace(visit, sites=tuple(sites))
 
 
 def _add_recordings(archive: zipfile.ZipFile, visit: Visit, stem: str, anonymous: bool) -> list[str]:

@@ -14,7 +14,7 @@ from emgscope.engine.pipeline import require_emg
 from emgscope.engine.tables import Span
 from emgscope.feedback.scoring import Result
 from emgscope.feedback.store import Store
-from emgscope.feedback.visits import Patient, Visit
+from emgscope.feedback.visits import Patient, Visit, without_file_name
 from emgscope.files.reading import read_file
 from emgscope.model.arrays import Progress, no_progress
 from emgscope.model.errors import FileError
@@ -97,7 +97,7 @@ def _gather(
     if visit:
         muscles = _named_by_visit(muscles, visit, len(recording.info.emg_rows))
     if wishes.anonymous:
-        muscles = list(map(_without_file_name, muscles))
+        muscles = [dataclasses.replace(m, reference=without_file_name(m.reference)) for m in muscles]
     if visit and len(visit.results) > len(results):
         results = list(visit.results)
     notes = "\n".join(filter(None, [visit.notes.strip() if visit else "", wishes.notes.strip()]))
@@ -127,13 +127,6 @@ def _named_by_visit(muscles: list[MuscleOverview], visit: Visit, count: int) -> 
         dataclasses.replace(m, channel=dataclasses.replace(m.channel, name=titles.get(m.row, m.channel.name)))
         for m in muscles
     ]
-
-
-def _without_file_name(muscle: MuscleOverview) -> MuscleOverview:
-    """The reference may have come from a file that is named after the patient."""
-    if not muscle.reference.origin.startswith("From "):
-        return muscle
-    return dataclasses.replace(muscle, reference=dataclasses.replace(muscle.reference, origin="From a file"))
 
 
 def _facts(offline: Offline, owner: tuple[Patient, Visit] | None, anonymous: bool) -> list[tuple[str, str]]:

@@ -7,7 +7,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QProgressBar, QStackedWidget, QWidget
 
-from emgscope.engine.clinic.calibrator import Calibrator, Muscle, Step
+from emgscope.engine.clinic.calibrator import Calibrator, Muscle, Routine, Step
 from emgscope.engine.clinic.stand_in import StandIn, calibrating
 from emgscope.engine.session import Session
 from emgscope.gui.forms import ValueForm
@@ -56,7 +56,9 @@ class CalibrationDialog(QDialog):
                 Qt.CheckState.Checked if source_row in self._clinic.focus.rows else Qt.CheckState.Unchecked
             )
         self.muscles.itemChanged.connect(self._show_duration)
-        self.routine = ValueForm(self._clinic.routine, self._show_duration)
+        # Two muscles get two efforts each at first, which keeps it under a minute.
+        usual = Routine(efforts=3 if len(self._clinic.focus.rows) == 1 else 2)
+        self.routine = ValueForm(self._clinic.routine or usual, self._show_duration)
         self._duration = label(tone="muted", wrap=True)
         elsewhere = button(
             "Take it from elsewhere…", "Type the reference in, or borrow one", self._go_elsewhere

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QWidget
 
 from emgscope.engine.clinic.calibrator import Calibrator, Routine
@@ -39,7 +40,7 @@ class Clinic:
         self.visiting = Visiting(self.bench, window.recording, self.training)
         self.paperwork = Paperwork(self)
         self.calibrator: Calibrator | None = None
-        self.routine = Routine()
+        self.routine: Routine | None = None
         self.last_exercise: Exercise | None = None
 
     @functools.cached_property
@@ -108,7 +109,15 @@ class Clinic:
         beside = rows[1:2] if exercise.muscles > 1 else [row for row in self.focus.rows if row != rows[0]]
         keeps_pair = exercise.muscles > 1 or len(self.focus.rows) > 1
         self.focus.choose(rows[0], beside[0] if keeps_pair else None)
-        self.window.show_dock("training")
+        self.focus.forget_best()
+        self._make_room_for_scores()
+
+    def _make_room_for_scores(self) -> None:
+        window, dock = self.window, self.window.docks["training"]
+        if dock.isHidden():
+            window.show_dock("training")
+            window.resizeDocks([dock], [window.height() // 3], Qt.Orientation.Vertical)
+        window.show_dock("training")
 
     def show_patients(self) -> None:
         present(PatientsDialog(self))

@@ -6,14 +6,16 @@ from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QAbstractButton, QCheckBox, QSpinBox, QWidget
 
 from emgscope.gui.patient.focus import MOST_TARGET
-from emgscope.gui.widgets import Choice, button, column, label, named, row
+from emgscope.gui.widgets import Choice, button, label, named, row
 
 if TYPE_CHECKING:
     from emgscope.gui.patient.clinic import Clinic
 
+_BEGINNINGS = (("forget_best", "Reset best"), ("calibrate", "Calibrate…"), ("exercise", "Exercise…"))
+
 
 class Controls(QWidget):
-    """`more` are further buttons at the end; with none, the controls stand in two lines."""
+    """`more` are further buttons at the end; without them it leaves out what the toolbar has."""
 
     def __init__(self, clinic: "Clinic", *more: QAbstractButton) -> None:
         super().__init__()
@@ -34,18 +36,13 @@ class Controls(QWidget):
         self.buttons = {
             name: self._button(name, text)
             for name, text in (
-                ("forget_best", "Reset best"),
-                ("calibrate", "Calibrate…"),
-                ("exercise", "Exercise…"),
+                *(_BEGINNINGS if more else ()),
                 ("pause_exercise", "Pause"),
                 ("stop_exercise", "Stop"),
             )
         }
-        choices = (self.first, self.second, label("Target"), self.target, *self.voices.values())
-        if more:
-            self.setLayout(row(*choices, 1, *self.buttons.values(), *more))
-        else:
-            self.setLayout(column(row(*choices, 1), row(*self.buttons.values(), 1), spacing=4))
+        self._choices = (self.first, self.second, label("Target"), self.target)
+        self.setLayout(row(*self._choices, *self.voices.values(), 1, *self.buttons.values(), *more))
         for control in (*self.voices.values(), *self.buttons.values(), *more):
             # A click must not take the keyboard, or Space would press the button again.
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -85,8 +82,11 @@ class Controls(QWidget):
         for name, box in self.voices.items():
             box.setChecked(getattr(clinic.speaker.voices, name))
             box.setEnabled(bool(clinic.focus.rows))
-        for control in (self.first, self.second, self.target):
-            control.setEnabled(bool(clinic.focus.rows) and not run)
+        for control in self._choices:
+            control.setVisible(not run)
+            control.setEnabled(bool(clinic.focus.rows))
+        for name in ("pause_exercise", "stop_exercise"):
+            self.buttons[name].setVisible(bool(run))
         self.buttons["pause_exercise"].setText(
             "Resume" if run and run.paused and not run.finished else "Pause"
         )

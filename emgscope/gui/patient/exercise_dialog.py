@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PyQt6.QtWidgets import QDialog, QFormLayout, QListWidget
+from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QListWidget, QWidget
 
 from emgscope.engine.recorder import fresh_path
 from emgscope.feedback.exercise_files import library, load_exercise, own_folder, save_exercise
@@ -88,6 +88,8 @@ class ExerciseDialog(QDialog):
             order = sorted(specs(exercise), key=lambda name: name in _TIMING)
             self.form = ValueForm(exercise, self._describe, order)
             self.form.layout().addStretch(1)
+            if isinstance(ceiling := self.form.form.fields.get("ceiling_percent"), QLineEdit):
+                ceiling.setPlaceholderText("No limit")
             self._form_area.setWidget(self.form)
             self._muscles.setRowVisible(self.quiet, exercise.muscles > 1)
             self.remove.setEnabled(_is_own(path))
@@ -95,10 +97,10 @@ class ExerciseDialog(QDialog):
             self._order_tabs()
 
     def _order_tabs(self) -> None:
-        before = self.quiet
+        before: QWidget = self.quiet
         for field in self.form.form.fields.values():
             self.setTabOrder(before, field)
-            before = field  # type: ignore[assignment]
+            before = field
 
     def _describe(self, exercise: Exercise) -> None:
         self.about.setText(f"{exercise.goal}: {exercise.dose}. It lasts {format_clock(exercise.duration_s)}.")

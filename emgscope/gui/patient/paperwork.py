@@ -85,7 +85,7 @@ class Paperwork:
                 "Exporting the patient",
                 lambda progress: export_patient(self._store, patient, path, anonymous, progress),
                 lambda warnings: self._announce(path, warnings),
-            )
+            ).saves = True
         return path is not None
 
     def delete(self, patient: Patient) -> None:
@@ -140,7 +140,7 @@ class Paperwork:
                 "Making the report",
                 lambda progress: gather(wishes, progress),
                 lambda report: self._announce(path, write_report(report, path)),
-            )
+            ).saves = True
         return path is not None
 
     def _announce(self, path: Path, warnings: list[str]) -> None:

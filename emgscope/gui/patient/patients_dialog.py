@@ -193,3 +193,8 @@ class PatientsDialog(QDialog):
             "This cannot be undone. Reports and exports that you saved elsewhere stay."
         )
         confirm(self, "Delete the patient", question, "Delete everything", delete)
+
+    def done(self, result: int) -> None:
+        super().done(result)
+        # When two dialogs close together, a window manager may give the keyboard to nobody.
+        self.parentWidget().activateWindow()

@@ -122,7 +122,7 @@ class Training(Controller):
         """An exercise that cannot be recorded still runs."""
         with self._bench.reporting():
             if not self._recording.recorder:
-                self._recording.start()
+                self._recording.start(include_earlier=False)
                 self._ends_recording = True
             session.add_marker(Marker(session.position / session.info.rate, exercise.name))
         self._recorder = self._recording.recorder

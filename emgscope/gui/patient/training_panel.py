@@ -26,6 +26,7 @@ class TrainingPanel(QWidget):
         chooser.setStretch(0, 1)
         chooser.setStretch(1, 1)
         self.setLayout(column(self.controls, chooser, self.scores, margin=4, spacing=4))
+        self.scores.setStyleSheet("")
         self._training.results_changed.connect(self._list_results)
         clinic.bench.slow_tick.connect(self._show_status)
         self._list_results()

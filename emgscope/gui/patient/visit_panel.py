@@ -22,11 +22,8 @@ class VisitPanel(QWidget):
         self.notes.setTabChangesFocus(True)
         self.notes.setMinimumHeight(3 * self.fontMetrics().height())
         self.notes.textChanged.connect(self._take_notes)
-        self._buttons = {
-            name: button(text, commands.all[name].tip, lambda name=name: commands.run(name))  # type: ignore[misc]
-            for name, text in (("end_visit", "End visit"), ("report", "Report…"))
-        }
-        buttons = row(*self._buttons.values())
+        self.end = button("End visit", commands.all["end_visit"].tip, lambda: commands.run("end_visit"))
+        buttons = row(self.end, button("Report…", commands.all["report"].tip, lambda: commands.run("report")))
         layout = column(self.patient, self._state, self.notes, 0, clinic.identity.switch(), buttons, margin=6)
         layout.setStretchFactor(self.notes, 1)
         self.setLayout(layout)
@@ -45,7 +42,7 @@ class VisitPanel(QWidget):
         self.notes.setVisible(bool(log) and not hidden)
         if log and log.notes != self.notes.toPlainText():
             self.notes.setPlainText(log.notes)
-        self._buttons["end_visit"].setEnabled(bool(log))
+        self.end.setEnabled(bool(log))
 
     def _take_notes(self) -> None:
         if log := self._clinic.visiting.log:

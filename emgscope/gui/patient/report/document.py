@@ -14,27 +14,42 @@ from emgscope.model.errors import FileError
 from emgscope.model.scales import DEVICE_CAUTION, LEVEL_CAUTION
 
 _MOST_PAGES = 2
-_MARGIN, _FOOTER = 140, 90
+_MARGINS = QMarginsF(140, 120, 140, 190)
 # More than two pages could ever hold.
 _MOST_PIECES = 140
 _ROWS_CUT = "The table is cut short to fit two pages. Export the data, or the patient, for every row."
 _NOTES_CUT = "The notes are cut short to fit two pages."
 
 
+class Document:
+    """A report laid out on the paper of the user's country. `cuts` say what had to be left out."""
+
+    def __init__(self, report: Report) -> None:
+        letter = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+        self.paper = QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
+        self._area = QRectF(self.paper.rectPixels(DOTS_AN_INCH)).marginsRemoved(_MARGINS)
+        self.pages, self.cuts = _fitted(sections(report, self._area.width()), self._area.height())
+        if len(report.muscles) > MOST_MUSCLES:
+            self.cuts.append(
+                f"The report draws the first {MOST_MUSCLES} muscles. Choose others with --channels."
+            )
+
+    def draw_page(self, painter: QPainter, index: int) -> None:
+        area, top = self._area, self._area.top()
+        painter.setFont(QFont())
+        for piece in self.pages[index]:
+            piece.draw(painter, QRectF(area.left(), top, area.width(), piece.height))
+            top += piece.height
+        _footer(painter, area, f"Page {index + 1} of {len(self.pages)}")
+
+
 def write_report(report: Report, path: Path) -> list[str]:
     """Write `path` whole or not at all. Returns what had to be left out."""
-    letter = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
-    size = QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
-    area = QRectF(size.rectPixels(DOTS_AN_INCH)).adjusted(
-        _MARGIN, _MARGIN - 20, -_MARGIN, -_MARGIN - _FOOTER + 40
-    )
-    pages, cuts = _fitted(sections(report, area.width()), area.height())
+    document = Document(report)
     with replacing(path) as scratch:
-        if not (_print(pages, scratch, size, area) and scratch.stat().st_size):
+        if not (_print(document, scratch) and scratch.stat().st_size):
             raise FileError(f"Cannot write {path}. Check that the disk has room, or choose another folder.")
-    if len(report.muscles) > MOST_MUSCLES:
-        cuts.append(f"The report draws the first {MOST_MUSCLES} muscles. Choose others with --channels.")
-    return cuts
+    return document.cuts
 
 
 def _fitted(parts: Sections, height: float) -> tuple[list[list[Piece]], list[str]]:
@@ -56,24 +71,19 @@ def _cut(pieces: list[Piece], most: int, remark: str) -> list[Piece]:
     return [*pieces[:most], line(remark, PAPER.warning, SMALL)]
 
 
-def _print(pages: list[list[Piece]], path: Path, size: QPageSize, area: QRectF) -> bool:
+def _print(document: Document, path: Path) -> bool:
     writer, painter = QPdfWriter(str(path)), QPainter()
     writer.setResolution(DOTS_AN_INCH)
     writer.setCreator("emgscope")
     writer.setTitle("Surface EMG report")
-    writer.setPageLayout(QPageLayout(size, QPageLayout.Orientation.Portrait, QMarginsF()))
+    writer.setPageLayout(QPageLayout(document.paper, QPageLayout.Orientation.Portrait, QMarginsF()))
     if not painter.begin(writer):
         return False
     try:
-        painter.setFont(QFont())
-        for number, page in enumerate(pages, 1):
-            if number > 1:
+        for index in range(len(document.pages)):
+            if index:
                 writer.newPage()
-            top = area.top()
-            for piece in page:
-                piece.draw(painter, QRectF(area.left(), top, area.width(), piece.height))
-                top += piece.height
-            _footer(painter, area, f"Page {number} of {len(pages)}")
+            document.draw_page(painter, index)
     finally:
         written = painter.end()
     return written
