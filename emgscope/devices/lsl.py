@@ -1,5 +1,6 @@
 """A Lab Streaming Layer stream as a source. Nothing touches the network until one is looked for."""
 
+import dataclasses
 import math
 import threading
 import time
@@ -123,7 +124,10 @@ class LslDevice:
         self._losses = StampedLosses(inlet.description.nominal_srate() or rate)
         self._timeline = Timeline(rate)
         self._inlet, self._name = inlet, inlet.name
-        return self._front_end.describe(inlet.name, [*rate_warnings, *warnings])
+        info = self._front_end.describe(inlet.name, [*rate_warnings, *warnings])
+        return dataclasses.replace(
+            info, simulated=inlet.description.desc().child_value("simulated") == "true"
+        )
 
     def read(self) -> Block:
         if self._inlet is None:

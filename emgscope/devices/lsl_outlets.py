@@ -23,13 +23,20 @@ class Outlet:
     """One stream. A `rate` of 0 means irregular. After `close`, pushing does nothing."""
 
     def __init__(
-        self, name: str, content: str, rate: float, channels: Sequence[Channel], values: str
+        self,
+        name: str,
+        content: str,
+        rate: float,
+        channels: Sequence[Channel],
+        values: str,
+        simulated: bool = False,
     ) -> None:
         library, self._name = pylsl(), name
         try:
             # With the same identity, programs that listen find the stream again after a restart.
             identity = f"emgscope/{socket.gethostname()}/{name}"
             info = library.StreamInfo(name, content, len(channels), rate, values, identity)
+            info.desc().append_child_value("simulated", str(simulated).lower())
             described = info.desc().append_child("channels")
             for channel in channels:
                 entry = described.append_child("channel")
@@ -68,7 +75,9 @@ class Publisher:
             ("level", "EMGLevel", levels),
         )
         self._signals = [
-            Outlet(f"{name} {title}", content, info.rate, channels, "double64") if channels else None
+            Outlet(f"{name} {title}", content, info.rate, channels, "double64", info.simulated)
+            if channels
+            else None
             for title, content, channels in streams
         ]
         label = Channel("Marker", kind=ChannelKind.OTHER)

@@ -75,11 +75,13 @@ def export(span: Span, what: str, path: Path, decimal_comma: bool = False) -> li
             f"emgscope cannot export {path.suffix} files. Use .csv, {', '.join(SIGNAL_SUFFIXES)}."
         )
     warnings = []
+    if what == "all" and not span.offline.info.emg_rows:
+        what, warnings = "raw", ["No channel is EMG, so the export has the raw signals alone."]
     if path.suffix.lower() in SIGNAL_SUFFIXES:
         what = "raw" if what == "all" else what
         with replacing(details) as scratch:
             scratch.write_text(_details(span, what), encoding="utf-8")
-            warnings = write_signals(path, _as_recording(span, what), span.progress)
+            warnings += write_signals(path, _as_recording(span, what), span.progress)
     else:
         with replacing(path) as table_scratch:
             write_csv(table_scratch, make_table(span, what), decimal_comma)

@@ -19,8 +19,10 @@ from emgscope.gui.theme import THEMES, apply_theme, load_theme
 from emgscope.model.calibration import Calibration
 from emgscope.model.errors import Error
 from emgscope.model.settings import Settings
+from emgscope.model.stream import StreamInfo
 
 _FRAME_MS, _SLOW_MS = 16, 250
+_MOST_OTHER_LANES = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Notice:
     tone: str = "info"
     key: str = "message"
     action: tuple[str, Callable[[], object]] | None = None
+
+
+def _clutter(info: StreamInfo) -> frozenset[int]:
+    """Dozens of force-plate or motion channels would push the EMG off the screen, so they begin hidden."""
+    others = frozenset(range(len(info.channels))) - set(info.emg_rows)
+    return others if info.emg_rows and len(others) > _MOST_OTHER_LANES else frozenset()
 
 
 class Workbench(Controller):
@@ -95,7 +103,7 @@ class Workbench(Controller):
             self.session_ending.emit()
             self.session.close()
         self.session, self.source = session, source
-        self.hidden, self._colours = frozenset(), {}
+        self.hidden, self._colours = _clutter(session.info) if session else frozenset(), {}
         self.settings = session.settings if session else dataclasses.replace(self.settings, input_kind=None)
         self.selected = next(iter(session.info.emg_rows), 0) if session else 0
         self.session_changed.emit()

@@ -46,7 +46,7 @@ def settings_to_plain(settings: Settings) -> dict[str, Any]:
 
 
 def settings_from_plain(plain: Mapping[str, Any]) -> Settings:
-    version = plain.get("version", SETTINGS_VERSION)
+    version = from_plain(int, plain.get("version", SETTINGS_VERSION), "version")
     if version != SETTINGS_VERSION:
         raise SettingsError(
             f"These settings have format version {version}, and this emgscope reads version "

@@ -167,7 +167,7 @@ def test_many_files_go_on_past_a_bad_one_and_never_share_an_output(cli, trial, t
     ("words", "status", "message"),
     [
         (["--channels", "Deltoid"], 1, "1 Biceps, 2 Triceps"),
-        (["--channels", "3"], 1, "no EMG channel"),
+        (["--channels", "3", "--what", "level"], 1, "no EMG channel"),
         (["--preset", "nonesuch"], 2, "standard, arm-4ch"),
         (["--preset", "missing.toml"], 1, "missing.toml"),
         (["--rate", "0"], 2, "above zero"),
@@ -188,3 +188,8 @@ def test_a_replaced_file_does_not_inherit_the_old_ones_markers(cli, trial, tmp_p
     save_markers(tmp_path / "out.tdms", [emgscope.Marker(1.0, "Of the old file")])
     cli("export", trial, "-o", "out.tdms")
     assert emgscope.read(tmp_path / "out.tdms").markers == ()
+
+
+def test_a_file_with_no_emg_is_exported_raw_with_a_warning(cli, trial, tmp_path):
+    assert "raw signals alone" in cli("export", trial, "-o", "out.csv", "--channels", 3).err
+    assert list(read_table(tmp_path / "out.csv")) == ["time_s", "Elbow angle (deg)"]

@@ -1,5 +1,6 @@
 """Every test that reaches the LSL library is `isolated` in a network namespace."""
 
+import dataclasses
 import subprocess
 import sys
 import threading
@@ -11,10 +12,14 @@ import pytest
 from emgscope.devices import lsl
 from emgscope.devices.outputs import LslOutput
 from emgscope.devices.registry import create_device
+from emgscope.engine.live_session import LiveSession
+from emgscope.engine.publishing import Publishing
 from emgscope.model.errors import ConnectionLost, DeviceError
-from emgscope.model.stream import Channel, ChannelKind, StreamInfo
+from emgscope.model.settings import Settings
+from emgscope.model.stream import Channel, ChannelKind, Marker, StreamInfo
 from tests.rigs.lsl_namespace import isolated
 from tests.rigs.reading import Reading, reading
+from tests.rigs.signals import FedDevice, sine, until
 
 
 def outlet(name, rate=1000, values="float32", channels=(("Biceps", "microvolts", "EMG"),)):
@@ -136,3 +141,27 @@ def test_making_a_device_loads_no_optional_library():
         "create_device('lsl:x'); create_device('mydaq'); assert not {'pylsl', 'nidaqmx'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@isolated
+def test_a_session_publishes_what_it_shows_and_says_that_it_is_simulated():
+    device = FedDevice()
+    device.info = dataclasses.replace(device.info, simulated=True)
+    session = LiveSession(device, Settings())
+    session.start()
+    try:
+        until(session.ready.is_set)
+        publishing = Publishing(session)
+        level, markers = inlet("emgscope level"), inlet("emgscope markers")
+        with reading("lsl:emgscope raw") as stream:
+            device.feed(sine(100, 0.5, amplitude=1e-3))
+            assert pull(level, 500)[-1] == [4]
+            session.add_marker(Marker(0.1, "Now"))
+            device.feed(np.zeros(10))
+            while (label := pull(markers, 1)[0][0]).startswith("No data"):
+                pass
+            assert label == "Now"
+        assert stream.info.simulated
+        publishing.close()
+    finally:
+        session.close()

@@ -232,3 +232,9 @@ def test_many_lanes_scroll_so_that_each_keeps_its_name(app):
     assert 30 in [lane.row for lane in panel.lanes.lanes]
     app.run("all_lanes")
     assert (len(panel.lanes.lanes), scroll.isVisible()) == (40, False)
+
+
+def test_a_gait_file_opens_on_its_muscles_and_not_on_its_force_plates(app, recordings):
+    app.stand_at(recordings / "gait.c3d", 1)
+    lanes = app.window.scope.panels[Signal.RAW].lanes.lanes
+    assert [lane.channel.is_emg for lane in lanes] == [True] * 8

@@ -81,6 +81,7 @@ def test_a_preset_saved_by_notepad_loads(tmp_path, encoding):
     ("text", "message"),
     [
         ("", "holds no settings"),
+        ('version = "1"', "whole number"),
         ("version = 2", "Update emgscope"),
         ("stage = []", "no setting 'stage'"),
         ('[[stages]]\ntype = "wobble"', "one of bandpass"),

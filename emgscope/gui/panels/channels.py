@@ -81,6 +81,7 @@ class ChannelsPanel(QWidget):
         for each in self._buttons:
             each.setEnabled(session is not None)
         self._show()
+        self.list.scrollTo(self.list.currentIndex(), QTreeWidget.ScrollHint.PositionAtTop)
 
     def _show(self) -> None:
         bench = self._bench

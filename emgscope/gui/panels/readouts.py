@@ -48,7 +48,9 @@ class _Figures(QWidget):
                         width = share * (self.width() - 12)
                         painter.setPen(QColor(theme.text if position and number else colour))
                         side = Qt.AlignmentFlag.AlignRight if position else Qt.AlignmentFlag.AlignLeft
-                        text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(width))
+                        text = painter.fontMetrics().elidedText(
+                            text, Qt.TextElideMode.ElideMiddle, int(width)
+                        )
                         painter.drawText(
                             QRectF(left, top, width, self._pitch), side | Qt.AlignmentFlag.AlignVCenter, text
                         )
