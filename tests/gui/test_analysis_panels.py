@@ -153,7 +153,7 @@ def test_the_spectrogram_and_the_rest_spectrum_show_their_tones(app):
     tones = np.where(TIME_S < 5, 5 * np.sin(2 * np.pi * 200 * TIME_S), 300 * np.sin(2 * np.pi * 80 * TIME_S))
     stand_on(app, tones, [BICEPS], spectrum=Spectrum(200, 2))
     panel = opened(app, "spectrogram")
-    assert panel.reading.text() == "mean 80, median 80, peak 80 Hz"
+    assert panel.reading.text() == "mean 80, median 80, peak 80 Hz  ·  1 window in 8 drawn"
     app.view.show(2000, 500)
     app.settle()
     assert set(np.diff(panel.columns.ends)) == {2} and panel.columns.figures[2] == pytest.approx(200)

@@ -110,8 +110,9 @@ class MovementTracker(Tracker):
         channel = self.angle.channel
         self._means.append(channel(self._windows(frame.raw[channel.rows])[1].mean(axis=-1)))
 
-    def motion(self, start: float = 0, stop: float = np.inf) -> Motion:
-        """Of the windows between two sample indexes."""
+    def motion(self, start: float = 0, stop: float = np.inf, only: int | None = None) -> Motion:
+        """Of the windows between two sample indexes, and of every muscle or `only` of one."""
+        muscles = [index for index in self._muscles if only in (None, index)]
         series, smoothed = self._features.series, self.angle.smoothed
         # The two series may have forgotten different amounts, but they end together.
         start = max(
@@ -119,10 +120,10 @@ class MovementTracker(Tracker):
         )
         part, fine = series.within(start, stop), smoothed.within(start, stop)
         return Motion(
-            self._muscles,
+            muscles,
             series.centres(part) / series.rate,
             series.hop / series.rate,
-            series.values[:, self._muscles, part],
+            series.values[:, muscles, part],
             self._means.values[self._means.within(start, stop)].copy(),
             smoothed.centres(fine) / series.rate,
             smoothed.values[fine].copy(),

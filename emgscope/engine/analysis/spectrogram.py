@@ -31,7 +31,7 @@ class Spectrogram:
     def __init__(self, traces: Traces, settings: Spectrum, index: int, highest_hz: float) -> None:
         self.traces, self._index = traces, index
         windows = spectrum_windows(settings, traces.rate)
-        self.length, self._hop = windows.length, windows.hop
+        self.length, self.hop = windows.length, windows.hop
         self._hertz = frequencies(self.length, traces.rate)
         lines = min(int(np.searchsorted(self._hertz, highest_hz)) + 1, len(self._hertz))
         self._merged = math.ceil(lines / _MOST_ROWS)
@@ -42,7 +42,7 @@ class Spectrogram:
 
     def wanted(self, left: float, right: float, limit: int, room: int) -> Ints:
         """The ends of evenly spaced windows. The spacing doubles, so that zooming can reuse columns."""
-        step = self._hop * 2 ** max(math.ceil(math.log2((right - left) / self._hop / room)), 0)
+        step = self.hop * 2 ** max(math.ceil(math.log2((right - left) / self.hop / room)), 0)
         first = math.ceil(max(left - self.length / 2 - step, self.traces.first) / step)
         last = math.floor((min(right + self.length / 2 + step, limit) - self.length) / step)
         return np.asarray(np.arange(first, last + 1) * step + self.length)

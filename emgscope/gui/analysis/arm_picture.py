@@ -78,7 +78,7 @@ class ArmPicture(QWidget):
         painter.fillPath(_limb(0, 12, -92, 15), skin)
         for side, (colour, effort) in zip((-1, 1), self._muscles, strict=False):
             painter.setBrush(mix(skin, colour, 0.4 + 0.6 * effort))
-            painter.drawEllipse(QPointF(-52, side * (10 + 2 * effort)), 32 - 6 * effort, 7 + 7 * effort)
+            painter.drawEllipse(QPointF(-52, side * (9 + 2 * effort)), 34 - 5 * effort, 6 + 4 * effort)
         painter.rotate(-self.angle_deg)
         painter.fillPath(_limb(0, 12, 72, 7), skin)
         painter.setBrush(skin)

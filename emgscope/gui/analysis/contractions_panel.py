@@ -83,10 +83,13 @@ class ContractionsPanel(TrackingPanel[ContractionTracker]):
             ]
         )
         self.caption.setText(self._summary(sum(tracker.counts[index] for index, _ in shown)))
+        self.strips.redraw()
         self._list(tracker)
 
     def _summary(self, count: int) -> str:
         detection = self.bench.settings.detection
+        if not count and self.bench.replay:
+            return "No contraction. If the muscle never rests, drag the threshold down on the envelope."
         threshold = {
             ThresholdKind.AUTOMATIC: "automatic threshold",
             ThresholdKind.VOLTS: f"above {detection.threshold:g} V at the amplifier",

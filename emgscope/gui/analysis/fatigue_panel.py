@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 def described(trend: Trend) -> str:
     fit, (start_hz, end_hz) = trend.fit, trend.ends_hz
     if not fit.exists:
-        return "No trend yet: it is taken over contractions alone."
+        return (
+            "No contraction to take a trend over. If the muscle never rests, set a threshold under Settings."
+        )
     pieces = (
         f"From {start_hz:.1f} to {end_hz:.1f} Hz",
         f"{signed(fit.a)} Hz/s, {signed(trend.percent_per_minute, 2)} % a minute",

@@ -47,9 +47,7 @@ class MovementPanel(TrackingPanel[MovementTracker]):
         super().__init__(
             window, "movement", [parts.MOVEMENT, parts.FEATURES], MovementTracker, _tracked_settings
         )
-        self.showing = Choice("Show", "Which view of the movement", _PAGES, lambda _: self.changed()).narrow(
-            11
-        )
+        self.showing = Choice("Show", "Which view of the movement", _PAGES, lambda _: self.changed())
         self.against = Choice(
             "Against", "The angle, force or accelerometer channel", (), self._choose
         ).narrow(9)
@@ -97,9 +95,9 @@ class MovementPanel(TrackingPanel[MovementTracker]):
         tracker = self.follower.tracker
         if not tracker or self.showing.value == _CALIBRATION:
             return
-        seen = (self.progress_mark(), self.bench.settings.features.movement.longest_lag_s)
+        seen = (self.progress_mark(), self.bench.settings.features.movement.longest_lag_s, self.chosen[0])
         if seen != self._seen and not self._job:
-            self._seen, motion = seen, tracker.motion(*self.fitted_span())
+            self._seen, motion = seen, tracker.motion(*self.fitted_span(), only=seen[2])
             self._job = self.main.jobs.start(
                 "",
                 lambda progress: (motion, ranking(motion, seen[1], progress), strokes(motion)),

@@ -29,8 +29,8 @@ _LONGEST_HOLD_S = 30.0
 class Panel(QWidget):
     """A bar of controls over a body, or over the reason why there is nothing to show.
 
-    `set_up` runs when the source, settings or channels change, and `refresh` four times a second. Neither
-    runs while the panel is out of sight.
+    `set_up` runs when the source, settings or channels change, and `refresh` four times a second. Out of
+    sight, only a new source is followed.
     """
 
     def __init__(self, window: "MainWindow", name: str, parts: Sequence[Part]) -> None:
@@ -52,7 +52,8 @@ class Panel(QWidget):
         )
         self._pages, self._outdated = QStackedLayout(), True
         bench = self.bench
-        for change in (bench.session_changed, bench.settings_changed, bench.channels_changed):
+        bench.session_changed.connect(self._source_changed)
+        for change in (bench.settings_changed, bench.channels_changed):
             change.connect(self.changed)
         bench.slow_tick.connect(self._catch_up)
         self._dock.visibilityChanged.connect(self._catch_up)
@@ -128,12 +129,23 @@ class Panel(QWidget):
         means[~kept.any(axis=1)] = math.nan
         return means
 
-    def _catch_up(self) -> None:
-        if not self.in_sight:
-            return
+    def _source_changed(self) -> None:
+        """Even out of sight, no control may go on offering the last source's channels."""
+        self.setEnabled(self.bench.session is not None)
+        self._outdated = True
+        if self.bench.session:
+            self._set_up_if_outdated()
+        self._catch_up()
+
+    def _set_up_if_outdated(self) -> None:
         if self._outdated:
             self._outdated = False
             self.set_up()
+
+    def _catch_up(self) -> None:
+        if not self.in_sight:
+            return
+        self._set_up_if_outdated()
         problem = self.problem()
         self.idle.setText(problem)
         self._pages.setCurrentIndex(bool(problem))

@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QDialog, QWidget
 from emgscope.gui.forms import ValueForm
 from emgscope.gui.widgets import column, dialog_buttons, label
 from emgscope.gui.workbench import Workbench
+from emgscope.model.analysis_settings import ThresholdKind
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class SettingsDialog(QDialog):
         self.setWindowTitle(f"{parts[0].title} settings")
         self._bench = bench
         self.forms = {
-            part: ValueForm(part.of(bench), functools.partial(part.apply, bench), part.only) for part in parts
+            part: ValueForm(part.of(bench), functools.partial(self._apply, part), part.only) for part in parts
         }
         sections = [
             each for part, form in self.forms.items() for each in (label(part.title.upper(), "heading"), form)
@@ -67,7 +68,21 @@ class SettingsDialog(QDialog):
         self.setLayout(column(*sections, buttons, margin=12, spacing=8))
         self.setMinimumWidth(46 * self.fontMetrics().horizontalAdvance("0"))
         bench.settings_changed.connect(self._follow)
+        self._follow()
 
     def _follow(self) -> None:
         for part, form in self.forms.items():
             form.show_value(part.of(self._bench))
+        if detection := self.forms.get(DETECTION):
+            automatic = detection.value.threshold_kind is ThresholdKind.AUTOMATIC
+            detection.form.fields["threshold"].setEnabled(not automatic)
+
+    def _apply(self, part: Part, value: Any) -> None:
+        before = part.of(self._bench)
+        if part is DETECTION and (value.threshold_kind, value.threshold) != (
+            before.threshold_kind,
+            before.threshold,
+        ):
+            # A threshold that was dragged earlier would go before the one that is typed now.
+            value = dataclasses.replace(value, own=())
+        part.apply(self._bench, value)

@@ -3,7 +3,7 @@
 import bisect
 import math
 
-from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
+from PyQt6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from emgscope.engine.analysis.contractions import ContractionTracker
@@ -20,22 +20,30 @@ from emgscope.model.units import format_quantity
 
 # Detection starts again when the pointer has rested this long.
 _APPLY_AFTER_MS = 120
+# In a lower lane the line would hide the trace, and could not be placed.
+_LOWEST_LANE = 8
+_TALLEST_PANEL = 10_000
 
 
 def on_screen(tracker: ContractionTracker, index: int, layout: Layout) -> list[tuple[float, float]]:
     """The left and right pixel of each contraction. Those that touch on screen are joined."""
     view, found = layout.view, tracker.found[index]
-    right = min(view.right, view.limit)
-    at = bisect.bisect_right(found, view.left, key=lambda contraction: contraction.offset)
+    left, right, scale = view.left, min(view.right, view.limit), layout.plot.width() / view.span
+    origin = layout.plot.left() - left * scale
+    at = bisect.bisect_right(found, left, key=lambda contraction: contraction.offset)
     spans: list[tuple[float, float]] = []
     while at < len(found) and found[at].onset < right:
         onset = found[at].onset
         # Skipping what falls in the same pixels keeps an hour on screen as cheap as a minute.
-        near = onset + 3 * view.span / layout.plot.width()
+        near = onset + 3 / scale
         at = max(bisect.bisect_left(found, near, at, key=lambda contraction: contraction.onset), at + 1)
         offset = found[at - 1].offset if found[at - 1].ended else right
-        spans.append((layout.x_of(max(onset, view.left)), layout.x_of(min(offset, right))))
+        spans.append((origin + scale * max(onset, left), origin + scale * min(offset, right)))
     return spans
+
+
+def _column(left: float, right: float) -> QRect:
+    return QRect(round(left), 0, max(round(right) - round(left), 1), _TALLEST_PANEL)
 
 
 class Shading(Overlay):
@@ -44,6 +52,8 @@ class Shading(Overlay):
         self._view, self._follower = view, follower
         # The channel's row and its threshold, from the drag until detection has caught up with it.
         self._dragged: tuple[int, float] | None = None
+        self._seen: object = None
+        self._by_row: dict[int, list[QRect]] = {}
         self._timer = QTimer(follower)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._apply)
@@ -54,13 +64,37 @@ class Shading(Overlay):
         tracker = self._follower.tracker
         if not tracker:
             return
-        indexes = {row: index for index, row in self.bench.shown_emg}
-        for lane in (lane for lane in layout.lanes if lane.source_row in indexes):
-            shade = translucent(lane.colour, 0.15)
-            for left, right in on_screen(tracker, indexes[lane.source_row], layout):
-                painter.fillRect(QRectF(left, lane.top, max(right - left, 1), lane.height), shade)
+        rectangles = self._rectangles(tracker, layout)
+        for lane in layout.lanes:
+            if lane.source_row in rectangles:
+                painter.save()
+                painter.setClipRect(
+                    QRectF(layout.plot.left(), lane.top, layout.plot.width(), lane.height).toRect()
+                )
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(translucent(lane.colour, 0.15))
+                painter.drawRects(rectangles[lane.source_row])
+                painter.restore()
             if math.isfinite(threshold := self._threshold(layout, lane)):
                 self._draw_threshold(painter, layout, lane, threshold)
+
+    def _rectangles(self, tracker: ContractionTracker, layout: Layout) -> dict[int, list[QRect]]:
+        """By channel row, at any height. The panels share one time axis, so these are made once a frame."""
+        view = layout.view
+        seen = (
+            tracker,
+            tracker.stop,
+            view.left,
+            view.right,
+            view.limit,
+            layout.plot.width(),
+            self.bench.hidden,
+        )
+        if seen != self._seen:
+            self._seen = seen
+            spans = ((row, on_screen(tracker, index, layout)) for index, row in self.bench.shown_emg)
+            self._by_row = {row: [_column(*span) for span in each] for row, each in spans if each}
+        return self._by_row
 
     def handle_at(self, position: QPointF, layout: Layout) -> Handle | None:
         for lane in layout.lanes:
@@ -71,7 +105,7 @@ class Shading(Overlay):
 
     def _threshold(self, layout: Layout, lane: Lane) -> float:
         tracker = self._follower.tracker
-        if not tracker or layout.signal is not Signal.ENVELOPE:
+        if not tracker or layout.signal is not Signal.ENVELOPE or lane.height < _LOWEST_LANE:
             return math.nan
         if self._dragged and self._dragged[0] == lane.source_row:
             return self._dragged[1]
@@ -99,6 +133,7 @@ class Shading(Overlay):
             parts.DETECTION.change(self.bench, own=(*others, own))
 
     def _caught_up(self) -> None:
+        self._seen = None
         if not self._timer.isActive():
             self._dragged = None
         if self.bench.session:

@@ -99,7 +99,14 @@ class SpectrogramPanel(Panel):
         latest = int(np.searchsorted(columns.ends, now, "right")) - 1 if columns else -1
         hertz = columns.figures[1:, latest] if columns and latest >= 0 else np.array([np.nan])
         texts = (f"{title.lower()} {value:.0f}" for title, value in zip(_CURVES.values(), hertz, strict=True))
-        self.reading.setText(", ".join(texts) + " Hz" if np.isfinite(hertz).all() else "")
+        reading = ", ".join(texts) + " Hz" if np.isfinite(hertz).all() else ""
+        self.reading.setText("  ·  ".join(filter(None, [reading, self._thinning()])))
+
+    def _thinning(self) -> str:
+        if not (self.columns and self._spectrogram):
+            return ""
+        every = int(np.diff(self.columns.ends[:2]).sum()) // self._spectrogram.hop
+        return f"1 window in {every} drawn" if every > 1 else ""
 
     def _highest_hz(self) -> float:
         """A round frequency above the pass band."""

@@ -61,7 +61,8 @@ class Strips(QWidget):
         named(self, name)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(gutter_width(self.font()) + 120, 2 * self.fontMetrics().height())
-        view.changed.connect(self.redraw)
+        self._seen: object = None
+        view.changed.connect(self._follow)
         bench.theme_changed.connect(self.update)
 
     def with_axis(self) -> QWidget:
@@ -76,6 +77,14 @@ class Strips(QWidget):
 
     def redraw(self) -> None:
         self.update(self.lanes.plot)
+
+    def _follow(self) -> None:
+        """A playhead that moves across a held view changes nothing here."""
+        view = self._view
+        seen = self._bench.session and (view.left, view.right, min(view.limit, view.right), view.zero)
+        if seen != self._seen:
+            self._seen = seen
+            self.redraw()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._lay_out()

@@ -46,7 +46,9 @@ class AnalysisFeatures(Controller):
             window.commands.actions[name].triggered.connect(functools.partial(self._make_room, name))
         window.commands.add(self._commands())
         self._bench.session_ending.connect(self._note_settings)
-        self._bench.session_changed.connect(self._start_afresh)
+        self._bench.session_changed.connect(self._note_names)
+        # Queued, so that every panel has heard of the new source before its settings change.
+        self._bench.session_changed.connect(self._start_afresh, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
         self._bench.channels_changed.connect(self._follow_names)
 
     def _commands(self) -> list[Command]:
@@ -97,7 +99,6 @@ class AnalysisFeatures(Controller):
     def _start_afresh(self) -> None:
         """The settings pass from one source to the next, but what was measured on the last must not."""
         bench, before = self._bench, self._left_behind
-        self._names = [channel.name for channel in bench.session.info.channels] if bench.session else []
         now, has_own = bench.settings, bench.replay and bench.replay.recording.settings
         analysis = ("features", "detection", "control")
         inherited = (
@@ -106,13 +107,13 @@ class AnalysisFeatures(Controller):
         if inherited and without_channels(now) != now:
             bench.apply(without_channels(now))
 
+    def _note_names(self) -> None:
+        session = self._bench.session
+        self._names = [channel.name for channel in session.info.channels] if session else []
+
     def _follow_names(self) -> None:
-        bench = self._bench
-        names = [channel.name for channel in bench.session.info.channels] if bench.session else []
-        if names != self._names:
-            settings, self._names = (
-                with_names(bench.settings, dict(zip(self._names, names, strict=False))),
-                names,
-            )
-            if settings != bench.settings:
-                bench.apply(settings)
+        bench, before = self._bench, self._names
+        self._note_names()
+        settings = with_names(bench.settings, dict(zip(before, self._names, strict=False)))
+        if settings != bench.settings:
+            bench.apply(settings)
