@@ -20,7 +20,9 @@ def own_folder() -> Path:
 def load_exercise(path: Path) -> Exercise:
     plain = read_toml(path)
     version, tag = plain.pop("version", EXERCISE_VERSION), plain.get("type")
-    if type(version) is not int or version != EXERCISE_VERSION:
+    if type(version) is not int:
+        raise FileError(f"{path.name}: its 'version' must be a whole number with no quotes. Correct it.")
+    if version != EXERCISE_VERSION:
         raise FileError(
             f"{path.name} has exercise format version {version!r}, and this emgscope reads version "
             f"{EXERCISE_VERSION}. Update emgscope."

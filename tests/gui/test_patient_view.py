@@ -6,6 +6,7 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtWidgets import QAbstractButton, QAbstractItemView, QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
 from emgscope.engine.clinic.rescoring import rescore
+from emgscope.engine.live_session import LiveSession
 from emgscope.feedback.exercise_files import library, load_exercise
 from emgscope.feedback.exercises import EXERCISE_TYPES, Hold
 from emgscope.files.reading import read_file
@@ -76,6 +77,20 @@ def test_pauses_and_a_changed_reference_leave_the_replay_the_same(desk, qtbot):
     assert desk.clinic.view.banner.cue.prompt == "Paused" and "began with" in desk.app.notices
     desk.app.run("pause_exercise")
     desk.exert(6.2, 0.8)
+    (result,) = desk.clinic.training.results
+    assert result.scores[0].on_target_percent == 100
+    assert rescore(read_file(desk.app.bench.last_recording))[0] == [result]
+
+
+def test_a_silent_device_pauses_the_exercise(desk, monkeypatch):
+    desk.start_exercise("Reach and hold", work_s=3, rest_s=1, repetitions=1)
+    desk.exert(4, 0.8)
+    with monkeypatch.context() as silence:
+        silence.setattr(LiveSession, "flowing", False)
+        desk.app.bench.refresh()
+        assert desk.clinic.view.banner.cue.prompt == "Paused: no signal"
+    desk.exert(2)
+    desk.exert(4.4, 0.8)
     (result,) = desk.clinic.training.results
     assert result.scores[0].on_target_percent == 100
     assert rescore(read_file(desk.app.bench.last_recording))[0] == [result]

@@ -77,6 +77,7 @@ class _Studio:
         self.window.bench.session.calibrate({})
         for strength, late_s in ((0.42, 2.2), (0.55, 1.4), (0.63, 1.2), (0.82, 0.4)):
             self.clinic.visiting.begin(patient, _SITES, "Simulated")
+            self.window.bench.calibrate(self.simulator.calibrations())
             self.clinic.start_exercise(Hold(name="Reach and hold", target_percent=30, repetitions=3), (0,))
             self.simulator.exert(3)
             for seconds, effort in ((late_s, 0), (5 - late_s, strength), (5, 0)) * 3:

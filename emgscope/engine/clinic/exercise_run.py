@@ -26,6 +26,7 @@ from emgscope.model.stream import StreamInfo
 RUN_IN_S = 3.0
 # A shorter loss is left out of the score, and the exercise goes on.
 _BRIDGED_S = 0.25
+_WARNING_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -216,6 +217,9 @@ class ExerciseRun:
             return Cue(
                 exercise.prompt, Mood.WORK, whole_seconds((repetition.work_stop - tick) * tick_s), place
             )
+        left_s = (repetition.stop - self._clock + self._run_in) * tick_s
         prompt = "Take a break" if isinstance(exercise, Relax) else "Relax"
-        left = repetition.stop - self._clock + self._run_in
-        return Cue(prompt, Mood.REST, whole_seconds(left * tick_s), place)
+        more_to_come = repetition is not self.schedule.repetitions[-1]
+        if more_to_come and left_s <= min(_WARNING_S, exercise.rest_s / 2):
+            prompt = "Get ready"
+        return Cue(prompt, Mood.REST, whole_seconds(left_s), place)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from emgscope.gui.patient.clinic import Clinic
 
 _KINDS, _PURPOSE = {".toml": "Exercise"}, "exercises"
+_UNCALIBRATED = "This muscle is not calibrated, so the targets are in percent of a provisional reference."
 _TIMING = ("work_s", "rest_s", "repetitions", "sets", "set_rest_s", "steadying_ms")
 
 
@@ -51,6 +52,8 @@ class ExerciseDialog(QDialog):
         self._muscles = QFormLayout()
         self._muscles.addRow("Muscle", self.working)
         self._muscles.addRow("Stays quiet", self.quiet)
+        self._uncalibrated = label(tone="warning", wrap=True)
+        self.working.activated.connect(self._check_calibration)
         self.remove = button("Remove", "Take this exercise of your own off the list", self._ask_to_remove)
         files = row(
             button("Keep in the list", "Save it under its name, for every later visit", self.keep),
@@ -60,13 +63,23 @@ class ExerciseDialog(QDialog):
             1,
             dialog_buttons(self, "Start"),
         )
-        sides = row(column(self.list, self._muscles), column(self._form_area, self.about), spacing=16)
+        sides = row(
+            column(self.list, self._muscles),
+            column(self._form_area, self.about, self._uncalibrated),
+            spacing=16,
+        )
         sides.setStretch(0, 2)
         sides.setStretch(1, 3)
         self.setLayout(column(sides, self.problem, files, margin=14, spacing=10))
         self.resize(92 * self.fontMetrics().horizontalAdvance("0"), 33 * self.fontMetrics().height())
         clinic.bench.session_ending.connect(self.reject)
         self._fill(clinic.last_exercise)
+        self._check_calibration()
+
+    def _check_calibration(self) -> None:
+        live = self._clinic.bench.live
+        provisional = live is not None and self.working.value not in live.calibrations
+        say(self._uncalibrated, _UNCALIBRATED if provisional else "", "warning")
 
     def _fill(self, wanted: Exercise | None) -> None:
         """`wanted` is selected, and listed last if no file holds it."""

@@ -27,6 +27,7 @@ class Focus(Controller):
         # An exercise steadies its muscles' efforts for itself, and the patient is shown what it scores.
         self.steadied: dict[int, float] = {}
         self._position = 0
+        bench.session_ending.connect(self._let_go)
         bench.session_changed.connect(self._start_over)
         bench.references_changed.connect(self.forget_best)
         bench.tick.connect(self._follow)
@@ -42,6 +43,11 @@ class Focus(Controller):
 
     def forget_best(self) -> None:
         self.best, self.effort = {}, {}
+        self._follow()
+
+    def _let_go(self) -> None:
+        """Other panels hear of a new source first, and what they set off must not find the old rows."""
+        self.rows = ()
 
     def _start_over(self) -> None:
         bench = self._bench
@@ -51,7 +57,6 @@ class Focus(Controller):
         if bench.session:
             peaks = zip(bench.session.info.emg_rows, bench.session.reading.peak_percent.tolist(), strict=True)
             self.best = {row: peak for row, peak in peaks if math.isfinite(peak)}
-        self._follow()
         self.changed.emit()
 
     def _follow(self) -> None:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from emgscope.gui.patient.clinic import Clinic
 
 Gather = Callable[[Wishes, Progress], Report]
-_PURPOSE = "export"
+_PURPOSE, _NOTICE = "export", "paperwork"
 
 
 class ReportDialog(QDialog):
@@ -50,6 +50,8 @@ class Paperwork:
     def __init__(self, clinic: "Clinic") -> None:
         self._clinic, self._bench, self._visiting = clinic, clinic.bench, clinic.visiting
         self._store = clinic.visiting.store
+        # The name of the last file that was saved may hold the patient's code.
+        clinic.identity.changed.connect(lambda: self._bench.notify("", key=_NOTICE))
 
     def ask_for_report(self) -> None:
         """Of the visit on this source where there is one; else the user chooses, and may add notes."""
@@ -146,5 +148,5 @@ class Paperwork:
     def _announce(self, path: Path, warnings: list[str]) -> None:
         show = "Open it", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
         self._bench.notify(
-            " ".join([f"Saved {path}", *warnings]), "warning" if warnings else "info", "paper", show
+            " ".join([f"Saved {path}", *warnings]), "warning" if warnings else "info", _NOTICE, show
         )

@@ -28,7 +28,7 @@ class Output:
         except ImportError as error:
             raise DeviceError(
                 f"There is no sound, because a system library is missing ({error}). On Debian or Ubuntu, "
-                "install libpulse0, libva-drm2 and libva-x11-2. Everything else works."
+                "install libpulse0 and libva-drm2. Everything else works."
             ) from error
         device, form = QMediaDevices.defaultAudioOutput(), QAudioFormat()
         preferred = device.preferredFormat()

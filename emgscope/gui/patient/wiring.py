@@ -111,7 +111,7 @@ class PatientFeatures(Controller):
         # fmt: off
         return [
             Command("patients", "Patient", "&Patients and visits…", "Begin a visit, or see a patient's progress",
-                    lambda: self.clinic.show_patients(), ("Ctrl+I",), short="Patients", starts_group=True),
+                    lambda: self.clinic.show_patients(), ("Ctrl+I",), "patients", "Patients", starts_group=True),
             Command("end_visit", "Patient", "E&nd the visit", "End the visit and its recording",
                     lambda: self.clinic.end_visit(), enabled=lambda: self._built and self._built.visiting.log),
             Command("report", "Patient", "&Report…", "Save a PDF of this visit or this recording",
