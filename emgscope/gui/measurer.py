@@ -24,7 +24,7 @@ class Measurer(Controller):
         self._asked: object = None
         self._job: Job | None = None
         bench.tick.connect(self._follow)
-        bench.session_changed.connect(self._forget)
+        bench.session_ending.connect(self._forget)
 
     def _forget(self) -> None:
         if self._job:

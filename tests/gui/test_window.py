@@ -332,3 +332,10 @@ def test_a_launcher_is_added(qapp, tmp_path, monkeypatch):
         "'/my apps/100%/python' -m emgscope"
         in (add_launcher("darwin") / "Contents/MacOS/emgscope").read_text()
     )
+
+
+def test_a_source_with_more_channels_can_follow_one_with_fewer(app):
+    app.stand_at("sim:1", 1)
+    choose(app.window.spectrum.channel, -1)
+    app.stand_at("sim:4", 1)
+    assert [curve.isVisible() for curve in app.window.spectrum.curves[:5]] == [True] * 4 + [False]

@@ -107,7 +107,7 @@ class SpectrumPanel(QWidget):
         peak = max(self._scales.of(Signal.FILTERED, index)[1] for index, _ in self._shown)
         self._factor, unit = display_unit(peak / (1000 if self.decibels.isChecked() else 1), unit)
         top = max((peak * self._factor / 3) ** 2 / _BANDWIDTH_HZ, 1e-30)
-        if (found := self._measurer.latest) and len(found.density) == len(session.references):
+        if found := self._measurer.latest:
             rows = [index for index, _ in self._shown]
             top = np.fmax.reduce(found.density[rows].ravel() * self._factor**2 / 2, initial=top)
         density = f"{unit}²/Hz" if unit else "1/Hz"
