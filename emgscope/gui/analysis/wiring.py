@@ -55,11 +55,11 @@ class AnalysisFeatures(Controller):
         bench = self._bench
         # fmt: off
         return [
-            Command("control_arm", "Analysis", "Arm the output", "Send commands to the output that Control names",
+            Command("control_arm", "Analysis", "&Arm the output", "Send commands to the output that Control names",
                     self._arm, enabled=lambda: bench.session and not self._armed(), starts_group=True),
-            Command("control_stop", "Analysis", "Stop the output", "Go to rest and disarm",
+            Command("control_stop", "Analysis", "&Stop the output", "Go to rest and disarm",
                     lambda: self._control().arming.stop(), ("Esc",), enabled=self._armed),
-            Command("rest_spectrum", "Analysis", "Rest spectrum", "Draw the spectrum at rest behind the live one",
+            Command("rest_spectrum", "Analysis", "&Rest spectrum", "Draw the spectrum at rest behind the live one",
                     self._toggle_rest, enabled=lambda: bench.session, checked=lambda: self._rest and self._rest.shown,
                     starts_group=True),
         ]
