@@ -22,6 +22,8 @@ _ABOVE_REST = 3.0
 _SHARE_OF_BEST = 0.5
 _LEAST_HELD_S = 1.0
 _MOST_LOST = 0.5
+# Cutting off this share of a second's samples lowers the RMS of a Gaussian signal by 2 %.
+_MOST_CLIPPED = 0.02
 _SMOOTHING_MS = 100.0
 # A muscle's envelope peaks at well under this many times the level that it holds.
 _SPIKE = 3.0
@@ -83,7 +85,9 @@ class Trial:
         return ""
 
     def _clipped(self) -> str:
-        if any(finding.word == "Clipping" for finding in self.quality().findings):
+        clipped = (self._status == Status.CLIPPED).astype(np.float64)
+        second = max(round(self._plan.rate), 1)
+        if MovingMean(second, 1)(np.c_[np.zeros((1, second)), clipped]).max() > _MOST_CLIPPED:
             return "Clipped: the peaks were cut off, so the maximum is unknown. Lower the amplifier's gain."
         return ""
 

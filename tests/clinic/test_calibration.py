@@ -44,6 +44,11 @@ def test_a_late_and_short_but_held_effort_is_accepted():
     assert not verdict.fault and verdict.value == pytest.approx(600, rel=0.12)
 
 
+def test_a_few_clipped_peaks_do_not_spoil_an_effort():
+    raw = np.clip(1700 * NOISE, -5000, 5000)
+    assert (abs(raw) == 5000).sum() > 5 and not judged(raw).fault
+
+
 @pytest.fixture
 def patient():
     session, simulator = stepped_session()

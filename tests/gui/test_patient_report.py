@@ -79,8 +79,7 @@ def test_the_command_refuses_a_wrong_name_and_a_missing_folder(tmp_path, capsys)
 def test_the_report_of_a_real_recording(recordings, tmp_path):
     with printing(tmp_path / "out.pdf") as pages:
         assert main(["report", str(recordings / "biceps-fatigue.h5"), "-o", str(tmp_path / "out.pdf")]) == 0
-    (page,) = pages
-    assert "Contractions (30)" in page and "SIMULATED" not in page
+    assert "Contractions (30)" in pages[0] and "SIMULATED" not in pages[0]
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")

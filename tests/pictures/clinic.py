@@ -55,6 +55,7 @@ class _Studio:
         dialog.close()
 
     def patient_view(self) -> None:
+        settle(self.window)
         view = self.window.patient.view_for_picture(_SIZE)
         for seconds, efforts in ((1.2, (0.85, 0.3)), (1.2, (0.6, 0.2))):
             self.simulator.exert(0.2, *efforts)

@@ -1,7 +1,7 @@
 """The drawings of the balloon game."""
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF
+from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QLinearGradient, QPainter, QPainterPath, QRadialGradient
 
 from emgscope.gui.patient import ink
@@ -69,9 +69,8 @@ def draw_cloud(painter: QPainter, height: float) -> None:
     """In a box three times as wide as it is high."""
     painter.scale(height, height)
     cloud = QPainterPath()
+    cloud.setFillRule(Qt.FillRule.WindingFill)
     cloud.addRoundedRect(QRectF(0, 0.55, 3, 0.45), 0.22, 0.22)
     for puff in (QRectF(0.45, 0.28, 0.9, 0.7), QRectF(1.0, 0, 1.1, 0.98), QRectF(1.8, 0.32, 0.75, 0.66)):
-        shape = QPainterPath()
-        shape.addEllipse(puff)
-        cloud = cloud.united(shape)
+        cloud.addEllipse(puff)
     painter.fillPath(cloud, translucent("white", 0.1))
