@@ -135,6 +135,3 @@ def recall_options(path: AnyPath) -> ReadOptions | None:
         return replace(from_plain(ReadOptions, plain), units=units, kinds=kinds)
     except _FAULTS:
         return None
-
-
-_places = marker_places

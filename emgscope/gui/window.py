@@ -39,6 +39,7 @@ from emgscope.gui.window_commands import closing_commands, recent_menu, source_c
 
 # A smaller window begins with some of its panels as tabs.
 _ROOMY = QSize(1200, 640)
+_USUAL = QSize(1500, 900)
 
 
 class MainWindow(Shell):
@@ -92,13 +93,17 @@ class MainWindow(Shell):
 
     def begin(self, size: QSize | None = None) -> None:
         """Show the window as it was left or, given a size, in the default layout."""
-        wanted = size or self.screen().availableSize().boundedTo(QSize(1500, 900))
+        # The title bar and frame need room too.
+        room = self.screen().availableSize() - QSize(20, 50)
+        wanted = size or room.boundedTo(_USUAL)
         self._tab_docks_to_fit(wanted)
         self.resize(wanted)
         self.show()
         self._size_docks()
         self.keep_as_default_layout()
         if size is None:
+            if wanted != _USUAL:
+                self.showMaximized()
             self.recall_layout()
         self._show_source()
 
