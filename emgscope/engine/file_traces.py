@@ -69,7 +69,8 @@ class FileTraces(Traces):
             if edges[-1] <= self.surveyed:
                 return self._pyramids[signal].extremes(edges)
             if (edges[-1] - edges[0]) * self._row_counts[Signal.RAW] > _CACHED_VALUES:
-                return self._pyramids[signal].extremes(edges) if self._pyramids else (np.array(np.nan),) * 2
+                blank = np.full((self._row_counts[signal], len(edges) - 1), np.nan)
+                return self._pyramids[signal].extremes(edges) if self._pyramids else (blank, blank.copy())
         return super()._extremes_inside(signal, edges)
 
     def _processed(self, number: int) -> dict[Signal, Floats]:

@@ -21,9 +21,9 @@ class GapMarkers:
         """The gaps that have ended by this block, timed from its first sample, and so perhaps before it."""
         start = self._position
         self._position += samples.shape[1]
-        lost = start + np.flatnonzero(np.isnan(samples).any(axis=0))
-        if not (len(lost) or self._count):
+        if not (self._count or np.isnan(samples).any()):
             return ()
+        lost = start + np.flatnonzero(np.isnan(samples).any(axis=0))
         self.lost += len(lost)
         apart = max(_APART_S * self._rate, 1)
         ended: list[Marker] = []

@@ -24,8 +24,8 @@ from emgscope.model.stream import Marker, StreamInfo
 # A frame that does not start where the last one stopped means that a replay has jumped.
 Tap = Callable[[Frame], None]
 
-# Exactly two reads to a frame, so that the traces move in even steps. More would only cost processor time.
-_PACE_S = 0.008
+# One read to a frame of the display, so that the traces move in even steps and no work goes unseen.
+FRAME_S = 0.016
 _log = logging.getLogger(__name__)
 
 
@@ -33,7 +33,8 @@ class Session(ABC):
     """Any thread may read the public attributes: each is replaced whole, never changed in place.
 
     `info`, `traces`, `plan` and `reading` exist once `ready` is set. `fault` says why the session ended.
-    `calibrations` are keyed by channel index; `references` go with the EMG channels.
+    `calibrations` are keyed by channel index; `references` go with the EMG channels. `on_samples` is called on
+    the acquisition thread after each block.
     """
 
     info: StreamInfo
@@ -48,6 +49,7 @@ class Session(ABC):
         self.markers: tuple[Marker, ...] = ()
         self.ready = threading.Event()
         self.fault = ""
+        self.on_samples: Callable[[], object] = lambda: None
         self.notices: collections.deque[str] = collections.deque(maxlen=20)
         self._taps: tuple[Tap, ...] = ()
         self._lock = threading.RLock()
@@ -151,8 +153,12 @@ class Session(ABC):
             self._begin()
             self.ready.set()
             while not self._stop.is_set():
-                if self._step() < 0.2 * self.info.rate:
-                    time.sleep(_PACE_S - time.perf_counter() % _PACE_S)
+                count = self._step()
+                if count:
+                    self.on_samples()
+                # A long block means that there is more waiting.
+                if count < 0.2 * self.info.rate:
+                    time.sleep(FRAME_S - time.perf_counter() % FRAME_S)
         except Cancelled:
             pass
         except Exception as error:

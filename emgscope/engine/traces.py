@@ -35,8 +35,10 @@ class Traces(ABC):
 
     def extremes(self, signal: Signal, edges: Ints) -> tuple[Floats, Floats]:
         """The lowest and highest sample from each edge up to the next. Edges rise strictly."""
-        low, high = np.full((2, self._row_counts[signal], len(edges) - 1), np.nan)
-        first, stop = self.first, self.stop
+        first, stop, rows = self.first, self.stop, self._row_counts[signal]
+        if rows and first <= edges[0] and edges[-2] < stop:
+            return self._extremes_inside(signal, np.minimum(edges, stop))
+        low, high = np.full((2, rows, len(edges) - 1), np.nan)
         begin = max(int(np.searchsorted(edges, first, "right")) - 1, 0)
         end = min(int(np.searchsorted(edges, stop, "left")), len(edges) - 1)
         if end > begin and stop > first and len(low):
@@ -45,7 +47,7 @@ class Traces(ABC):
         return low, high
 
     def _extremes_inside(self, signal: Signal, edges: Ints) -> tuple[Floats, Floats]:
-        values_a_column = (edges[-1] - edges[0]) / (len(edges) - 1) * self._row_counts[signal]
+        values_a_column = int(edges[-1] - edges[0]) / (len(edges) - 1) * self._row_counts[signal]
         step = max(int(_VALUES_AT_ONCE / values_a_column), 1)
         parts = []
         for column in range(0, len(edges) - 1, step):

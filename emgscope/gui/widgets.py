@@ -1,5 +1,6 @@
 """Small helpers that keep widgets alike: plain text, a name for screen readers, a tooltip."""
 
+import functools
 import html
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
@@ -66,7 +67,9 @@ def say(widget: QLabel, text: str, tone: str = "") -> None:
     widget.setVisible(bool(text))
 
 
+@functools.lru_cache(maxsize=128)
 def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
+    """Shared, because a new font costs more than the text drawn with it. Do not change the result."""
     scaled = QFont(font)
     scaled.setPointSizeF(font.pointSizeF() * factor)
     scaled.setBold(bold)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from PyQt6.QtCore import QEvent, QObject, Qt, QTimer
+from PyQt6.QtCore import QEvent, QObject, QTimer
 from PyQt6.QtGui import QKeyEvent
 
 from emgscope.engine.live_session import LiveSession
@@ -14,6 +14,7 @@ from emgscope.engine.replay_session import ReplaySession
 from emgscope.engine.session import Session
 from emgscope.engine.sources import Source
 from emgscope.files import preferences
+from emgscope.gui.frame_clock import FrameClock
 from emgscope.gui.qt import Controller, qt_signal
 from emgscope.gui.theme import THEMES, apply_theme, load_theme
 from emgscope.model.calibration import Calibration
@@ -21,7 +22,7 @@ from emgscope.model.errors import Error
 from emgscope.model.settings import Settings
 from emgscope.model.stream import StreamInfo
 
-_FRAME_MS, _SLOW_MS = 16, 250
+_SLOW_MS = 250
 _MOST_OTHER_LANES = 3
 
 
@@ -77,10 +78,9 @@ class Workbench(Controller):
         remembered = preferences.recall("window").get("theme")
         self.theme = load_theme(remembered if remembered in THEMES else THEMES[0])
         apply_theme(self.theme)
-        self._frames, self._slow = QTimer(self), QTimer(self)
-        self._frames.setTimerType(Qt.TimerType.PreciseTimer)
-        self._frames.timeout.connect(self.tick)
-        self._slow.timeout.connect(self.refresh)
+        self._frames, self._slow = FrameClock(self), QTimer(self)
+        self._frames.tick.connect(self.tick)
+        self._slow.timeout.connect(lambda: self.refresh(draw=not self._frames.running))
         self._slow.start(_SLOW_MS)
 
     @property
@@ -103,6 +103,8 @@ class Workbench(Controller):
             self.session_ending.emit()
             self.session.close()
         self.session, self.source = session, source
+        if session:
+            session.on_samples = self._frames.samples_came
         self.hidden, self._colours = _clutter(session.info) if session else frozenset(), {}
         self.settings = session.settings if session else dataclasses.replace(self.settings, input_kind=None)
         self.selected = next(iter(session.info.emg_rows), 0) if session else 0
@@ -173,14 +175,10 @@ class Workbench(Controller):
         if event and not event.isAutoRepeat():
             self.key_held.emit(event.key(), event.type() == QEvent.Type.KeyPress)
 
-    def refresh(self) -> None:
+    def refresh(self, draw: bool = True) -> None:
         """Pick up what other threads have changed. Call it after starting or stopping the flow."""
         session = self.session
-        if session and session.flowing:
-            if not self._frames.isActive():
-                self._frames.start(_FRAME_MS)
-        else:
-            self._frames.stop()
+        self._frames.set_running(bool(session and session.flowing))
         if session:
             while session.notices:
                 self.notify(session.notices.popleft(), "warning", "source-notice")
@@ -190,7 +188,8 @@ class Workbench(Controller):
             if session.markers is not self._seen_markers:
                 self._seen_markers = session.markers
                 self.markers_changed.emit()
-        self.tick.emit()
+        if draw:
+            self.tick.emit()
         self.slow_tick.emit()
 
     def shut_down(self) -> None:

@@ -27,6 +27,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from emgscope.devices import registry
 from emgscope.engine.sources import Source
 from tests.rigs.signals import noise, simulated, write_table
 
@@ -63,7 +64,8 @@ def fenced_in(folder, chance):
 
     with (
         mock.patch.dict(os.environ, HOME=str(folder), XDG_DATA_HOME=str(folder)),
-        _without("pylsl", "nidaqmx"),
+        _without("pylsl"),
+        mock.patch.object(registry, "schemes", lambda: ["sim", "serial"]),
         mock.patch("serial.tools.list_ports.comports", list),
         mock.patch.object(QDesktopServices, "openUrl"),
         mock.patch.object(QFileDialog, "getSaveFileName", saved),

@@ -60,9 +60,12 @@ class Muscles:
             self._step - (self._phase[fired] - 1) / firing_hz[fired] * self._rate, 0, self._step - 1e-6
         )
         self._phase[fired] += self._random.normal(-1, 0.15, len(muscle))
-        index = at.astype(np.intp)[:, None] + self._offsets
-        u = (index - at[:, None]) / (width[fired] * self._rate)[:, None] - _REACH
-        potentials = size[:, None] * u * np.exp(-np.minimum(u * u, 30.0))
-        index += (muscle * self._pending.shape[1])[:, None]
+        first = at.astype(np.intp)
+        # Single precision is ample here, and these are the largest arrays.
+        u = self._offsets.astype(np.float32) - (at - first).astype(np.float32)[:, None]
+        u *= (1 / (width[fired] * self._rate)).astype(np.float32)[:, None]
+        u = np.minimum(u, 2.5 * _REACH) - _REACH
+        potentials = size.astype(np.float32)[:, None] * u * np.exp(-u * u)
+        index = (first + muscle * self._pending.shape[1])[:, None] + self._offsets
         added = np.bincount(index.ravel(), potentials.ravel(), self._pending.size)
         self._pending += added.reshape(self._pending.shape)

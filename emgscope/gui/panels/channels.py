@@ -16,7 +16,7 @@ from emgscope.model.stages import Filter, Notch
 from emgscope.model.stream import Channel
 from emgscope.model.units import format_quantity
 
-_SLOW_TICKS_A_LOOK = 4
+_SLOW_TICKS_A_LOOK, _CHANNELS_AT_ONCE = 4, 8
 _TONES = {Severity.GOOD: "good", Severity.DOUBTFUL: "warning", Severity.BAD: "danger"}
 
 
@@ -102,15 +102,17 @@ class ChannelsPanel(QWidget):
 
     def _look(self) -> None:
         session, self._ticks = self._bench.session, self._ticks + 1
-        if not (session and self._watch) or (
-            session.flowing and self._ticks % _SLOW_TICKS_A_LOOK and self.qualities
-        ):
+        if not (session and self._watch):
             return
-        looked_at = (session.position, session.traces)
+        # While samples flow, channels take turns, so that no frame has to wait for all of them.
+        size = max(math.ceil(len(session.references) / _SLOW_TICKS_A_LOOK), _CHANNELS_AT_ONCE)
+        first = self._ticks % _SLOW_TICKS_A_LOOK * size
+        which = slice(first, first + size) if session.flowing and self.qualities else slice(None)
+        looked_at = (session.position, session.traces, which)
         if looked_at != self._looked_at:
             self._looked_at = looked_at
-            if found := self._watch.look(session.position):
-                self.qualities = dict(zip(session.info.emg_rows, found, strict=True))
+            if found := self._watch.look(session.position, which):
+                self.qualities |= found
                 self._show_qualities()
 
     def _show_qualities(self) -> None:

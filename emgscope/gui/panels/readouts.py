@@ -22,6 +22,7 @@ class _Figures(QWidget):
         super().__init__()
         self._bench = bench
         self.rows: list[tuple[str, list[str]]] = []
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._pitch = self.fontMetrics().height() + 4
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 39)
         named(

@@ -27,7 +27,7 @@ _GAP, _PAD = 5, 7
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 # Lamps follow every frame; digits that change as often cannot be read.
-_FRAMES_A_NUMBER = 6
+_FRAMES_A_NUMBER = 12
 
 
 class Meters(QWidget):
@@ -37,12 +37,13 @@ class Meters(QWidget):
         super().__init__()
         self._bench = bench
         self.states: list[MeterState] = []
-        self._frames = 0
+        self._frames, self._levels = 0, b""
         self._line = self.fontMetrics().height()
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 27)
         named(
             self, "Strength meters", "The outlined lamp and the peak are the highest of the last five seconds"
         )
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         bench.tick.connect(self._follow)
         for change in (bench.session_changed, bench.channels_changed, bench.references_changed):
             change.connect(self._start_over)
@@ -62,9 +63,11 @@ class Meters(QWidget):
             return
         self._frames += 1
         numbers_due = self._frames % _FRAMES_A_NUMBER == 0 or not session.flowing
+        levels, before = session.reading.level.tobytes(), self._levels
         # Many meters are followed at the pace of their numbers.
-        if not numbers_due and len(self.states) > 8:
+        if not numbers_due and (levels == before or len(self.states) > 8):
             return
+        self._levels = levels
         states = meter_states(session)
         for place, (index, _) in enumerate(self._bench.shown_emg):
             new, old = states[index], self.states[index]
@@ -75,6 +78,7 @@ class Meters(QWidget):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         session, theme = self._bench.session, self._bench.theme
         with QPainter(self) as painter:
+            painter.fillRect(event.rect(), QColor(theme.window))
             for place, (index, source_row) in enumerate(self._bench.shown_emg):
                 card = self._card(place)
                 if session and card.intersects(event.rect()):

@@ -62,6 +62,8 @@ class MarkerOverlay(Overlay):
 
     def paint(self, painter: QPainter, layout: Layout, labelled: bool) -> None:
         theme, view, plot = self.bench.theme, layout.view, layout.plot
+        if not (view.held or self.bench.session.markers):
+            return
         free_from = 0.0
         for marker in self._between(view.left / view.rate, view.right / view.rate):
             colour = theme.danger if marker.kind is MarkerKind.GAP else theme.muted

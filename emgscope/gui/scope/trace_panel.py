@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from PyQt6.QtCore import QLineF, QRect, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PyQt6.QtCore import QLine, QRect, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from emgscope.engine.pipeline import Signal
@@ -47,6 +47,7 @@ class TracePanel(QWidget):
         self.image: TraceImage | None = None
         self.lanes_left_out = 0
         self._first_lane: int | None = 0
+        self._grid_axis: tuple[float, float] | None = None
         self.setAccessibleName(f"{signal.capitalize()} traces")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(gutter_width(self.font()) + 120, 3 * self.fontMetrics().height())
@@ -86,7 +87,7 @@ class TracePanel(QWidget):
     def _lay_out(self) -> None:
         left, top = gutter_width(self.font()), self.fontMetrics().height() + 3
         plot = QRect(left, top, max(self.width() - left - RIGHT_MARGIN, 1), max(self.height() - top, 1))
-        self.lanes_left_out = 0
+        self.lanes_left_out, self._grid_axis = 0, None
         self.lanes, self.image = Layout(self.signal, plot, self._make_lanes(plot), self._view), None
         self.update()
         self.laid_out.emit()
@@ -152,10 +153,18 @@ class TracePanel(QWidget):
             if self.image is None or self.image.ratio != self.devicePixelRatioF():
                 self.image = TraceImage(layout, theme, self.devicePixelRatioF())
             self.image.draw(painter, self._view.traces)
-        left, top, bottom = layout.plot.left(), layout.plot.top(), layout.plot.bottom()
-        painter.setPen(translucent(theme.muted, 0.13))
-        for _, x in ticks(self._view, layout.plot.width()):
-            painter.drawLine(QLineF(left + round(x), top, left + round(x), bottom))
+        self._paint_grid(painter)
         draw_sample_dots(painter, layout)
         for overlay in self._overlays:
             overlay.paint(painter, layout, self.labelled)
+
+    def _paint_grid(self, painter: QPainter) -> None:
+        """The lines stand still while the traces run, so they are worked out once."""
+        view, plot = self._view, self.lanes.plot
+        if (axis := (view.right - view.zero, view.span_s)) != self._grid_axis:
+            self._grid_axis, self._grid_pen = axis, QPen(translucent(self._bench.theme.muted, 0.13))
+            xs = (plot.left() + round(x) for _, x in ticks(view, plot.width()))
+            self._grid = [QLine(x, plot.top(), x, plot.bottom()) for x in xs]
+        if self._grid:
+            painter.setPen(self._grid_pen)
+            painter.drawLines(self._grid)
