@@ -10,6 +10,7 @@ from emgscope.model.arrays import Bools, Floats, Ints
 # A longer jump is a clock that was set, and would fill memory with nothing.
 _LONGEST_GAP_SAMPLES = 2_000_000
 _LARGEST_STAMP = 1e20
+_COARSE = "The time stamps are coarsely rounded; the rate comes from the whole span."
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ def fit_grid(stamps: Floats) -> Grid | None:
     stamps = _filled(stamps, notes)
     grid: Grid | None
     joins: tuple[int, ...] = ()
-    if (grid := _even(stamps - stamps[0])) is None:
+    if (grid := _even(stamps - stamps[0]) or _few_digits(stamps)) is None:
         stamps, joins = _mended(stamps, notes)
         elapsed = stamps - stamps[0]
         grid = _even(elapsed) or _uneven(elapsed)
@@ -161,6 +162,23 @@ def _even(elapsed: Floats) -> Grid | None:
     return _line(elapsed, None, 0.3)
 
 
+def _few_digits(stamps: Floats) -> Grid | None:
+    """MATLAB's csvwrite keeps five significant digits, so its stamps grow coarser at each power of ten."""
+    step = float(stamps[-1] - stamps[0]) / (len(stamps) - 1)
+    if step <= 0 or np.all(np.diff(stamps[-1000:]) > 0):
+        return None
+    decades = 10 ** np.floor(np.log10(np.maximum(np.abs(stamps), step)))
+    leading = stamps / decades
+    digits = next((n for n in range(2, 8) if np.all(np.abs(leading - np.round(leading, n)) < 1e-10)), None)
+    if digits is None or decades.max() / 10**digits < 1.01 * step:
+        return None
+    rows, error = np.arange(len(stamps)), 0.5 * decades / 10**digits + 0.1 * step
+    step, start = np.polyfit(rows, stamps, 1, w=1 / error)
+    if np.any(np.abs(start + step * rows - stamps) > error):
+        return None
+    return Grid(_simplest(float(1 / step), 0.1 / len(stamps)), len(stamps), notes=(_COARSE,))
+
+
 def _uneven(elapsed: Floats) -> Grid | None:
     steps = np.diff(elapsed)
     ordinary = steps[steps <= np.percentile(steps, 99.9, method="lower")]
@@ -185,9 +203,7 @@ def _rounded(elapsed: Floats, steps: Floats) -> Grid | None:
         return None
     if longest > 2.01 * shortest or np.count_nonzero(steps > 1.5 * shortest) < 5:
         return None
-    return _line(
-        elapsed, None, 1.05, "The time stamps are coarsely rounded; the rate comes from the whole span."
-    )
+    return _line(elapsed, None, 1.05, _COARSE)
 
 
 def _with_gaps(elapsed: Floats, steps: Floats) -> Grid | None:

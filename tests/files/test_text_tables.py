@@ -125,6 +125,15 @@ def test_thousands_among_whole_numbers(read, mark, separator):
     assert (recording.rate, recording.length, "thousands" in recording.warnings[0]) == (200, 600, True)
 
 
+@pytest.mark.parametrize("marks", [",.", ".,"])
+@pytest.mark.parametrize("start", [0, 100])
+def test_thousands_beside_a_time_with_three_decimals(read, marks, start):
+    values = [(n * 37) % 5000 - 2500 for n in range(3000)]
+    rows = [f"{start + n / 1000:.3f}\t{value:,}" for n, value in enumerate(values)]
+    recording = read(["Time (s)\tEMG", *(row.translate(str.maketrans(",.", marks)) for row in rows)])
+    assert (recording.rate, recording.data[0].tolist()) == (1000, values)
+
+
 @pytest.mark.parametrize(
     ("lines", "guess"),
     [

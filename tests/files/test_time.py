@@ -64,6 +64,15 @@ def test_coarse_stamps_move_no_sample(read, rate, decimals):
 
 
 @pytest.mark.parametrize(
+    ("rate", "digits", "start"), [(1000, 3, 0), (250, 4, 0), (2000, 5, 9), (1925.926, 5, 99), (2048, 6, 99)]
+)
+def test_stamps_with_few_significant_digits_move_no_sample(read, rate, digits, start):
+    recording = read(table("time_s", (f"{t:.{digits}g}" for t in start + EVERY / rate)))
+    assert recording.rate == pytest.approx(rate, rel=1e-4)
+    assert_array_equal(recording.data, [SIGNAL])
+
+
+@pytest.mark.parametrize(
     ("step", "unit", "rate"), [(1, "ms", 1000), (0.5, "ms", 2000), (0.1, "ms", 10_000), (500, "us", 2000)]
 )
 def test_an_unclear_unit_is_a_question(read, step, unit, rate):

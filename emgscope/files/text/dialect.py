@@ -131,13 +131,15 @@ def _decimal(job: Job, dialect: Dialect, sample: list[str], earlier: list[str]) 
         [cell for cell in cells if number(cell) is not None]
         for cells in itertools.zip_longest(*rows, fillvalue="")
     ]
+    decimal = Decimal(next(iter(marks))) if len(marks) == 1 else Decimal.EITHER
     for mark in doubtful:
         if not (marked := [cells for cells in columns if any(mark in cell for cell in cells)]):
             continue
+        decimal = Decimal.EITHER
         # Decimals have no reason to come in threes wherever they come at all, but thousands do.
         written = [cell for cells in marked for cell in cells]
         if any(decimal_mark(cell) == mark for cell in written):
-            return Decimal.EITHER
+            continue
         if sum(mark not in cell for cell in written) > 2 or any(
             "." in cell and "," in cell for cell in written
         ):
@@ -148,5 +150,4 @@ def _decimal(job: Job, dialect: Dialect, sample: list[str], earlier: list[str]) 
             job.warn(
                 f"The comma in numbers such as {marked[0][0]} was read as a decimal comma, not as thousands."
             )
-        return Decimal.EITHER
-    return Decimal(marks.pop()) if len(marks) == 1 else Decimal.EITHER
+    return decimal
