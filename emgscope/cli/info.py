@@ -6,6 +6,7 @@ import json
 from emgscope.cli.console import StatusLine, printable, warn
 from emgscope.cli.options import declare_source_options, file_from
 from emgscope.engine.sources import load_recording
+from emgscope.files.job import counted
 from emgscope.model.recording import Recording
 from emgscope.model.schema import to_plain
 
@@ -44,7 +45,7 @@ def _as_text(recording: Recording) -> str:
     lines = [
         f"Format:   {recording.format}" + " (simulated data)" * recording.simulated,
         f"Rate:     {recording.rate:.7g} Hz",
-        f"Length:   {recording.duration_s:.7g} s, {recording.length} samples",
+        f"Length:   {recording.duration_s:.7g} s, {counted(recording.length, 'sample')}",
         f"Input:    {recording.input_kind}",
         f"Markers:  {len(recording.markers)}",
         f"Warnings: {len(recording.warnings)}",

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from emgscope.files.job import counted
+from emgscope.files.job import counted, listed
 from emgscope.files.signal_export import blocks
 from emgscope.files.wav import DETAILS_CHUNK, DETAILS_VERSION, native_name
-from emgscope.model.arrays import Progress
+from emgscope.model.arrays import Floats, Progress
 from emgscope.model.errors import FileError
 from emgscope.model.recording import Recording
 from emgscope.model.schema import to_plain
@@ -24,7 +24,7 @@ def write(path: Path, recording: Recording, progress: Progress) -> list[str]:
         raise FileError("A WAV file holds at most 4 GB. Export a shorter span, or use BDF or TDMS.")
     rate = max(round(recording.rate), 1)
     try:
-        lost, peak = _write_samples(path, recording, rate, progress)
+        lost, lows, highs = _write_samples(path, recording, rate, progress)
     except (soundfile.LibsndfileError, AssertionError) as error:  # soundfile asserts that a write was whole.
         cause = (
             "the disk is full" if shutil.disk_usage(path.parent).free < 1e6 else f"writing failed ({error})"
@@ -36,15 +36,26 @@ def write(path: Path, recording: Recording, progress: Progress) -> list[str]:
         warnings.append(f"WAV holds whole rates: other programs see {rate} Hz, not {recording.rate:.7g} Hz.")
     if lost:
         warnings.append(f"WAV has no gaps: other programs see {counted(lost, 'lost value')} as zero.")
-    if peak > 1:
+    peaks, swings = np.fmax(highs, -lows), highs - lows
+    if blurred := [
+        c.name for c, s, p in zip(recording.channels, swings, peaks, strict=True) if 0 < s < p / 1e4
+    ]:
+        warnings.append(
+            f"WAV keeps seven digits, too few for {listed(blurred)} on so large an offset. Use TDMS."
+        )
+    if np.any(peaks > 1):
         warnings.append("The values keep their unit and exceed 1, so a sound player will clip them.")
     if recording.markers or recording.simulated:
         warnings.append("Only emgscope reads the markers, names, units and labels in a WAV file.")
     return warnings
 
 
-def _write_samples(path: Path, recording: Recording, rate: int, progress: Progress) -> tuple[int, float]:
-    lost, peak = 0, 0.0
+def _write_samples(
+    path: Path, recording: Recording, rate: int, progress: Progress
+) -> tuple[int, Floats, Floats]:
+    """Returns how many values were lost, and each channel's lowest and highest."""
+    lost = 0
+    lows = highs = np.full(len(recording.channels), np.nan)
     with soundfile.SoundFile(
         native_name(path), "w", rate, len(recording.channels), "FLOAT", format="WAV"
     ) as sound:
@@ -57,9 +68,10 @@ def _write_samples(path: Path, recording: Recording, rate: int, progress: Progre
             missing = ~np.isfinite(frames)
             frames[frames == 0] = 0.0
             frames[missing] = -0.0
-            lost, peak = lost + int(missing.sum()), max(peak, float(np.abs(frames).max()))
+            lost += int(missing.sum())
+            lows, highs = np.fmin(lows, np.fmin.reduce(block, 1)), np.fmax(highs, np.fmax.reduce(block, 1))
             sound.write(frames)
-    return lost, peak
+    return lost, lows, highs
 
 
 def _append_details(path: Path, recording: Recording) -> None:

@@ -143,3 +143,10 @@ def test_refusals_name_their_cause(tmp_path):
     ]:
         with pytest.raises(FileError, match=cause):
             write_signals(tmp_path / path, recording)
+
+
+def test_wav_warns_where_an_offset_takes_its_digits(tmp_path):
+    plain = sines()
+    assert not any("offset" in warning for warning in write_signals(tmp_path / "a.wav", plain))
+    warnings = write_signals(tmp_path / "b.wav", replace(plain, data=plain.data + 1000))
+    assert "too few for 'Left tibialis anterior' on so large an offset" in warnings[0]
