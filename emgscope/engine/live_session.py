@@ -15,10 +15,9 @@ from emgscope.engine.reading import Reading
 from emgscope.engine.recorder import PRE_RECORD_S, Recorder
 from emgscope.engine.session import Session, worded
 from emgscope.feedback.reference import from_calibration, provisional
-from emgscope.files.sidecar import save_markers
 from emgscope.model.arrays import Floats, Progress
 from emgscope.model.calibration import Calibration, Reference
-from emgscope.model.errors import DeviceError
+from emgscope.model.errors import DeviceError, FileError
 from emgscope.model.recording import Recording
 from emgscope.model.settings import Settings
 from emgscope.model.stream import Marker, MarkerKind, StreamInfo
@@ -46,6 +45,7 @@ class LiveSession(Session):
         self.link = Link(device, self._stop)
         self.recorder: Recorder | None = None
         self._markers_edited = False
+        self._finished: list[Recorder] = []
         self._pipeline_failed = False
 
     @property
@@ -87,7 +87,8 @@ class LiveSession(Session):
                 self._take_markers(self.link.last_markers().markers)
             recorder, self.recorder = self.recorder, None
         if recorder:
-            recorder.close()
+            self._finish(recorder)
+            self._finished.append(recorder)
         return recorder
 
     def offline(self, history: History | None = None) -> tuple[Offline, int]:
@@ -115,18 +116,35 @@ class LiveSession(Session):
 
     def add_marker(self, marker: Marker) -> None:
         with self._lock:
+            before = self.markers
             self._keep_markers([marker])
-        if self._markers_edited:
-            self.set_markers(self.markers)
+        self._save_edits(before)
 
     def set_markers(self, markers: Sequence[Marker]) -> None:
-        """The file only appends, so once markers are edited the whole list is kept beside it."""
         with self._lock:
-            self.markers, recorder = tuple(sorted(markers, key=lambda marker: marker.time_s)), self.recorder
-        if recorder:
+            before, self.markers = self.markers, tuple(sorted(markers, key=lambda marker: marker.time_s))
             self._markers_edited = True
-            notes = (marker for marker in self.markers if marker.kind is not MarkerKind.GAP)
-            save_markers(recorder.path, recorder.in_file_time(notes))
+        self._save_edits(before)
+
+    def _save_edits(self, before: Sequence[Marker]) -> None:
+        """A file only appends, so once its markers are edited the whole list is kept beside it.
+
+        That goes for finished recordings too, since markers are often named afterwards.
+        """
+        for recorder in self._finished:
+            if recorder.notes(before) != recorder.notes(self.markers):
+                recorder.save_notes(self.markers)
+        if self.recorder and self._markers_edited:
+            self.recorder.save_notes(self.markers)
+
+    def _finish(self, recorder: Recorder) -> None:
+        recorder.close()
+        # The device may have added markers since the last edit.
+        if self._markers_edited:
+            try:
+                recorder.save_notes(self.markers)
+            except FileError as error:
+                self.notices.append(str(error))
 
     def rename(self, row: int, name: str) -> None:
         super().rename(row, name)
@@ -200,9 +218,7 @@ class LiveSession(Session):
             if recorder:
                 self._take_markers(self.link.last_markers().markers)
         if recorder:
-            recorder.close()
-            if self._markers_edited:
-                self.set_markers(self.markers)
+            self._finish(recorder)
 
     def _references(self, settings: Settings) -> list[Reference]:
         calibrations, kind = self.calibrations, settings.input_kind or self.info.input_kind

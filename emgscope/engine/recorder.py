@@ -15,12 +15,13 @@ from typing import Any
 
 import numpy as np
 
+from emgscope.files.sidecar import forget_markers, save_markers
 from emgscope.files.tdms_writer import TdmsRecordingWriter
 from emgscope.model.arrays import Floats
 from emgscope.model.calibration import Calibration
 from emgscope.model.errors import Error
 from emgscope.model.settings import Settings
-from emgscope.model.stream import Channel, Marker, StreamInfo
+from emgscope.model.stream import Channel, Marker, MarkerKind, StreamInfo
 
 PRE_RECORD_S = 30.0
 _WRITE_EVERY_S = 0.25
@@ -48,6 +49,7 @@ class Recorder:
         self.length = 0
         self.fault = ""
         self._writer = TdmsRecordingWriter(path, info, settings)
+        forget_markers(path)
         self._channel_count = len(info.channels)
         self._changed = threading.Condition()
         self._samples: list[Floats] = []
@@ -77,9 +79,19 @@ class Recorder:
 
     def mark(self, markers: Iterable[Marker]) -> None:
         with self._changed:
-            self._markers += self.in_file_time(markers)
+            self._markers += self._in_file_time(markers)
 
-    def in_file_time(self, markers: Iterable[Marker]) -> list[Marker]:
+    def notes(self, markers: Iterable[Marker]) -> list[Marker]:
+        """Those in the file so far that are no gaps, timed from its first sample."""
+        end_s = (self.length + 0.5) / self.rate
+        return [m for m in self._in_file_time(markers) if m.kind is not MarkerKind.GAP and m.time_s < end_s]
+
+    def save_notes(self, markers: Iterable[Marker]) -> None:
+        """Keep these beside the file, in place of its own. Nothing is left behind for a deleted file."""
+        if self.path.exists():
+            save_markers(self.path, self.notes(markers))
+
+    def _in_file_time(self, markers: Iterable[Marker]) -> list[Marker]:
         """Those that reach into the file, timed from its first sample."""
         moved = []
         for marker in markers:

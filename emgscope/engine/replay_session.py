@@ -57,9 +57,11 @@ class ReplaySession(Session):
     def offline(self) -> tuple[Offline, int]:
         recording = dataclasses.replace(self.recording, channels=self.info.channels, markers=self.markers)
         offline = Offline(recording, self.settings, self.calibrations)
-        if self._own is not None and _filters_alike(self.settings, self.traces.offline.settings):
+        with self._lock:
+            own, traces = self._own, self.traces
+        if own is not None and _filters_alike(self.settings, traces.offline.settings):
             offline = Offline(
-                recording, self.settings, self.calibrations, references=offline.with_calibrations(self._own)
+                recording, self.settings, self.calibrations, references=offline.with_calibrations(own)
             )
         return offline, 0
 
@@ -104,9 +106,10 @@ class ReplaySession(Session):
     def _rework(self, settings: Settings, progress: Progress) -> None:
         offline = Offline(self.recording, settings, self.calibrations)
         if self._own is None or not _filters_alike(settings, self.traces.offline.settings):
-            self._own = None
-            if self.traces.surveyed or self.traces.offline.settings != settings:
-                self.traces = FileTraces(offline)
+            with self._lock:
+                self._own = None
+                if self.traces.surveyed or self.traces.offline.settings != settings:
+                    self.traces = FileTraces(offline)
             self._use(offline.with_calibrations([_MEASURING] * len(self.info.emg_rows)))
             self._own = self.traces.survey(progress)
         self._use(offline.with_calibrations(self._own))

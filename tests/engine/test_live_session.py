@@ -14,6 +14,7 @@ from emgscope.engine.live_session import LiveSession
 from emgscope.engine.pipeline import Signal
 from emgscope.engine.recorder import fresh_path
 from emgscope.files.atomic import write_fault
+from emgscope.files.sidecar import save_markers
 from emgscope.files.tdms_writer import TdmsRecordingWriter
 from emgscope.model.calibration import Calibration
 from emgscope.model.errors import ConnectionLost, DeviceError, FileError, SettingsError
@@ -84,8 +85,43 @@ def test_markers_edited_while_recording_come_back_edited(session, tmp_path):
     session.set_markers([Marker(1.5, "Renamed")])
     session.add_marker(Marker(2.5, "M2"))
     session.stop_recording()
-    notes = [(m.time_s, m.label) for m in emgscope.read(tmp_path / "r.tdms").markers if m.kind == "note"]
-    assert notes == [(0.5, "Renamed"), (1.5, "M2")]
+    assert notes_in(tmp_path / "r.tdms") == [(0.5, "Renamed"), (1.5, "M2")]
+
+
+def notes_in(path):
+    return [(m.time_s, m.label) for m in emgscope.read(path).markers if m.kind == "note"]
+
+
+def test_a_device_marker_that_follows_an_edit_is_kept(session, tmp_path):
+    session.start_recording(tmp_path / "r.tdms")
+    feed(session, noise(1000))
+    session.set_markers([Marker(0.5, "Edited")])
+    session.link.device.feed(Block(np.atleast_2d(noise(500)), (Marker(0.25, "Button"),)))
+    until(lambda: session.position == 1500)
+    session.stop_recording()
+    assert notes_in(tmp_path / "r.tdms") == [(0.5, "Edited"), (1.25, "Button")]
+
+
+def test_markers_named_after_recording_reach_their_own_files(session, tmp_path):
+    for number, name in enumerate("abc"):
+        session.start_recording(tmp_path / f"{name}.tdms")
+        feed(session, noise(1000))
+        session.add_marker(Marker(number + 0.5, name))
+        session.stop_recording()
+    (tmp_path / "c.tdms").unlink()
+    session.set_markers([Marker(0.5, "Lift"), Marker(1.5, "b"), Marker(2.5, "Gone")])
+    session.add_marker(Marker(0.75, "Late"))
+    assert notes_in(tmp_path / "a.tdms") == [(0.5, "Lift"), (0.75, "Late")]
+    assert [path.name for path in tmp_path.glob("*.json")] == ["a.tdms.markers.json"]
+
+
+def test_a_new_recording_does_not_show_the_markers_of_a_deleted_namesake(session, tmp_path):
+    save_markers(tmp_path / "r.tdms", [Marker(0.1, "Someone else's")])
+    session.start_recording(tmp_path / "r.tdms")
+    feed(session, noise(1000))
+    session.add_marker(Marker(0.5, "Ours"))
+    session.stop_recording()
+    assert notes_in(tmp_path / "r.tdms") == [(0.5, "Ours")]
 
 
 def test_no_recording_is_overwritten(session, tmp_path):
