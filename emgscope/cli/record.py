@@ -16,7 +16,7 @@ from emgscope.devices import registry
 from emgscope.devices.base import Device
 from emgscope.devices.replay import ReplayDevice
 from emgscope.engine import sources
-from emgscope.engine.link import Link, LinkState
+from emgscope.engine.link import Link
 from emgscope.engine.recorder import Recorder
 from emgscope.files import preferences
 from emgscope.model.errors import DeviceError, FileError
@@ -110,12 +110,7 @@ def _record(link: Link, recorder: Recorder, wanted: float, patience_s: float, st
                 if block.notice or link.state is not state:
                     state = link.state
                     status.clear()
-                    warn(
-                        [
-                            block.notice
-                            or ("Data arrives again." if state is LinkState.RUNNING else f"{state}.")
-                        ]
-                    )
+                    warn([block.notice or link.advice or "Data arrives again."])
                 last_data = time.monotonic() if block.samples.shape[1] else last_data
                 if time.monotonic() - last_data > patience_s:
                     raise DeviceError(

@@ -53,7 +53,7 @@ class Quality:
         return max((finding.severity for finding in self.findings), default=Severity.GOOD)
 
 
-_NO_SIGNAL = Finding(
+NO_SIGNAL = Finding(
     "Lost", "No signal", Severity.BAD, "Every sample is lost. Check the cable and the device."
 )
 _FLAT = Finding(
@@ -90,7 +90,7 @@ def assess(
     """`known_rest` is the rest noise seen earlier, so that a long contraction is not taken for noise."""
     kept = ~np.isnan(raw + filtered)
     if not kept.any():
-        return Quality((_NO_SIGNAL,))
+        return Quality((NO_SIGNAL,))
     raw, filtered = raw[kept], filtered[kept].astype(np.float64)
     low, high = rails([channel], input_kind)
     clipped = (raw <= low[0]) | (raw >= high[0])

@@ -62,6 +62,7 @@ class Link:
         self._gaps: GapMarkers | None = None
         self._waiting: collections.deque[Block] = collections.deque()
         self._was_away = False
+        self._why_away = ""
         self._last_data = 0.0
 
     @property
@@ -87,6 +88,14 @@ class Link:
             f"{self.info.name} should send {self.info.rate:.6g} samples a second, but {self.measured_rate:.5g} "
             "arrive, so times and frequencies are off. Connect again with the true rate."
         )
+
+    @property
+    def advice(self) -> str:
+        """What to do while no samples come."""
+        return {
+            LinkState.NO_DATA: "No data. The device is connected but silent: check its power and its cable.",
+            LinkState.RECONNECTING: f"{self._why_away} emgscope carries on by itself when the device is back.",
+        }.get(self.state, "")
 
     def open(self) -> StreamInfo:
         self.info = self.device.open(self._stop)
@@ -114,8 +123,8 @@ class Link:
     def close(self) -> None:
         self.device.close()
 
-    def _empty(self, notice: str = "") -> Block:
-        return Block(np.empty((len(self.info.channels), 0)), notice=notice)
+    def _empty(self) -> Block:
+        return Block(np.empty((len(self.info.channels), 0)))
 
     def _joined(self, first: Block, second: Block) -> Block:
         shift = first.samples.shape[1] / self.info.rate
@@ -128,9 +137,9 @@ class Link:
         try:
             block = self.device.read()
         except ConnectionLost as error:
+            self._why_away = str(error)
             self.device.close()
             self.state, self._was_away = LinkState.RECONNECTING, True
-            self._waiting.append(self._empty(str(error)))
             return
         block = self._checked(block)
         now, count = time.perf_counter(), block.samples.shape[1]
@@ -157,6 +166,9 @@ class Link:
     def _account_for_pause(self, pause_s: float, block: Block) -> None:
         """An unplugged device went on sampling, so time is filled. For a silent one the clock stood still."""
         self._meter = RateMeter()
+        if self._was_away:
+            notice = f"The signal is back, and the gap is marked. The fault was: {self._why_away}"
+            self._waiting.append(dataclasses.replace(self._empty(), notice=notice))
         missing_s = pause_s - block.samples.shape[1] / self.info.rate
         filled_s = min(missing_s, LONGEST_FILLED_GAP_S) if self._was_away else 0.0
         if missing_s - filled_s > _SILENCE_S / 2:

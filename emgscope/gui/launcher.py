@@ -4,6 +4,7 @@ import os
 import plistlib
 import shlex
 import sys
+import sysconfig
 from pathlib import Path
 
 import platformdirs
@@ -25,7 +26,9 @@ def add_launcher(platform: str = sys.platform) -> Path:
 
 def _start_menu_link() -> Path:
     """emgscope-gui.exe starts with no console window."""
-    folders = (Path(sys.executable).parent, Path(sys.executable).parent / "Scripts", Path(sys.argv[0]).parent)
+    # Without the right to write beside Python, pip installs among the user's own scripts.
+    schemes = (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user"))
+    folders = (*(Path(sysconfig.get_path("scripts", scheme)) for scheme in schemes), Path(sys.argv[0]).parent)
     program = next((path for folder in folders if (path := folder / "emgscope-gui.exe").is_file()), None)
     if not program:
         raise FileError("emgscope-gui.exe was not found. Install emgscope as the README says, and try again.")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import QUrl
+from PyQt6.QtCore import QLockFile, QUrl
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QWidget
 
@@ -14,7 +14,7 @@ from emgscope.gui.commands import Command
 from emgscope.gui.opener import Opener, note_recent
 from emgscope.gui.qt import Controller, qt_signal
 from emgscope.gui.workbench import Workbench
-from emgscope.model.folders import recordings_folder
+from emgscope.model.folders import data_folder, recordings_folder
 from emgscope.model.units import format_clock
 
 _PURPOSE = "recordings"
@@ -29,6 +29,9 @@ class RecordingControl(Controller):
         super().__init__(window)
         self._window, self._bench, self._opener = window, bench, opener
         self.include_earlier = preferences.recall("window").get("include_earlier") is True
+        # Held while recording, so that a second emgscope does not take this one for crashed.
+        self._busy = QLockFile(str(data_folder() / "recording.lock"))
+        self._busy.setStaleLockTime(0)
         bench.session_ending.connect(self.stop)
         bench.tick.connect(self._watch)
 
@@ -68,6 +71,7 @@ class RecordingControl(Controller):
         self._bench.last_recording = path
         self._bench.notify("", key="recording")
         preferences.remember("recording", "unfinished", str(path))
+        self._busy.tryLock(0)
         return recorder
 
     def stop(self) -> None:
@@ -75,6 +79,7 @@ class RecordingControl(Controller):
         if not recorder:
             return
         preferences.remember("recording", "unfinished", None)
+        self._busy.unlock()
         note_recent(recorder.path)
         if recorder.fault:
             text = f"Recording stopped. {recorder.fault} What came before is kept in the file."
@@ -89,7 +94,7 @@ class RecordingControl(Controller):
 
     def offer_unfinished(self) -> None:
         name = preferences.recall("recording").get("unfinished")
-        if isinstance(name, str) and Path(name).is_file():
+        if isinstance(name, str) and Path(name).is_file() and not self._recording_elsewhere():
             self._offer(
                 f"emgscope was stopped while recording. The signal up to then is in {name}",
                 "warning",
@@ -97,6 +102,11 @@ class RecordingControl(Controller):
             )
             note_recent(Path(name))
             preferences.remember("recording", "unfinished", None)
+
+    def _recording_elsewhere(self) -> bool:
+        if self._busy.tryLock(0):
+            self._busy.unlock()
+        return self._busy.error() is QLockFile.LockError.LockFailedError
 
     def _offer(self, text: str, tone: str, path: Path) -> None:
         self._bench.notify(text, tone, "recording", ("Open it", lambda: self._opener.open_file(path)))

@@ -5,18 +5,12 @@ from collections.abc import Callable
 from PyQt6.QtWidgets import QWidget
 
 from emgscope.devices import registry
-from emgscope.engine.link import LinkState
 from emgscope.files import preferences
 from emgscope.gui.opener import Opener
 from emgscope.gui.qt import Controller
 from emgscope.gui.widgets import tell
 from emgscope.gui.workbench import Workbench
 from emgscope.model.scales import ISOLATION_WARNING
-
-_STALLS = {
-    LinkState.NO_DATA: "No data. The device is connected but silent: check its power and its cable.",
-    LinkState.RECONNECTING: "The device was disconnected. Plug it back in, and emgscope carries on by itself.",
-}
 
 
 class SourceWatch(Controller):
@@ -70,7 +64,9 @@ class SourceWatch(Controller):
         session, live = self._bench.session, self._bench.live
         if session:
             self._say(
-                "source-state", session.fault or (_STALLS.get(live.link.state, "") if live else ""), "danger"
+                "source-state",
+                session.fault or (live.link.advice if live else ""),
+                "danger",
             )
         if live and live.link.rate_disagrees and "source-rate" not in self._said:
             self._say("source-rate", live.link.rate_warning, "warning")

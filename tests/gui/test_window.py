@@ -1,13 +1,14 @@
 import errno
 import json
 import sys
+import sysconfig
 import threading
 import time
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PyQt6.QtGui import QDropEvent, QImage
+from PyQt6.QtCore import QEvent, QFileInfo, QMimeData, QPointF, QStandardPaths, Qt, QUrl
+from PyQt6.QtGui import QDropEvent, QFocusEvent, QImage
 from PyQt6.QtWidgets import QApplication, QPushButton
 
 import emgscope
@@ -18,7 +19,9 @@ from emgscope.files.tdms_writer import TdmsRecordingWriter
 from emgscope.gui import exporting, faults
 from emgscope.gui.launcher import add_launcher
 from emgscope.gui.opener import recent_files
+from emgscope.gui.recording import RecordingControl
 from emgscope.gui.widgets import Choice
+from emgscope.gui.workbench import Workbench
 from emgscope.model.calibration import Calibration
 from emgscope.model.stream import InputKind
 from tests.gui.helpers import choose, fed_session, feed
@@ -179,9 +182,13 @@ def test_a_clinician_connects_records_through_a_stall_and_an_unplugging_and_clos
         assert session.link.lost == 0
         amplifier.send(packets.emgscope(0, [1, 2])[:5])
         amplifier.unplug()
-        app.until(lambda: "disconnected" in app.notices)
+        app.until(lambda: "carries on" in app.notices)
+        assert app.notices.count("was lost") == 1
+        app.until(lambda: app.window.channels.list.topLevelItem(0).text(1) == "Lost")
         amplifier.plug()
-        app.until(lambda: session.link.lost and session.flowing and "disconnected" not in app.notices)
+        app.until(lambda: session.link.lost and session.flowing and "carries on" not in app.notices)
+        app.until(lambda: "The signal is back" in app.notices and "was lost" in app.notices)
+        app.until(lambda: app.window.channels.list.topLevelItem(0).text(1) != "Lost")
         app.window.close()
         samples = np.asarray(emgscope.read(app.bench.last_recording).data)
         counts = [packets.signal(index, 2)[1] for index in range(stalled_until - 20)]
@@ -230,6 +237,8 @@ def test_a_recording_that_was_never_finished_is_offered_at_the_next_start(app):
     app.run("record")
     feed(app, noise(500))
     unfinished = preferences.recall("recording")["unfinished"]
+    RecordingControl(app.window, Workbench(app.window), app.window.opener).offer_unfinished()
+    assert preferences.recall("recording")["unfinished"] == unfinished
     app.run("record")
     app.window.recording.offer_unfinished()
     assert "stopped while recording" not in app.notices
@@ -332,6 +341,27 @@ def test_a_launcher_is_added(qapp, tmp_path, monkeypatch):
         "'/my apps/100%/python' -m emgscope"
         in (add_launcher("darwin") / "Contents/MacOS/emgscope").read_text()
     )
+
+
+def test_the_windows_launcher_finds_a_program_installed_for_one_user(qapp, tmp_path, monkeypatch):
+    monkeypatch.setattr(sysconfig, "get_path", lambda _, scheme: tmp_path / scheme.rpartition("_")[2])
+    monkeypatch.setattr(QStandardPaths, "writableLocation", lambda _: str(tmp_path))
+    program = tmp_path / "user" / "emgscope-gui.exe"
+    program.parent.mkdir()
+    program.touch()
+    assert QFileInfo(str(add_launcher("win32"))).symLinkTarget() == program.as_posix()
+
+
+def test_the_list_of_devices_follows_a_typed_source(app):
+    app.run("connect")
+    dialog = app.dialog()
+    app.until(lambda: dialog.devices.findItems("Simulated", Qt.MatchFlag.MatchStartsWith))
+    dialog.address.setText("sim")
+    assert dialog.devices.selectedItems()[0].text().startswith("Simulated")
+    dialog.address.setText("sim:3")
+    QApplication.sendEvent(dialog.devices, QFocusEvent(QEvent.Type.FocusIn, Qt.FocusReason.TabFocusReason))
+    assert (dialog.devices.selectedItems(), dialog.address.text()) == ([], "sim:3")
+    dialog.reject()
 
 
 def test_a_source_with_more_channels_can_follow_one_with_fewer(app):

@@ -77,11 +77,11 @@ class ConnectDialog(QDialog):
         self.setLayout(column(sides, self.problem, dialog_buttons(self, "Connect"), margin=12))
         self.resize(780, 520)
         self.problem.hide()
-        self.devices.currentItemChanged.connect(
-            lambda item: item and self.address.setText(item.data(Qt.ItemDataRole.UserRole))
-        )
+        # Not the current item: merely tabbing into the list would make its first row that.
+        self.devices.itemSelectionChanged.connect(self._take_selected)
         self.devices.itemDoubleClicked.connect(self.accept)
         self.address.textChanged.connect(self._show_options)
+        self.address.textChanged.connect(self._point_at_address)
         self._discovery.changed.connect(self._show_devices)
         self._discovery.start()
         self.finished.connect(self._discovery.stop)
@@ -111,15 +111,23 @@ class ConnectDialog(QDialog):
             item = QListWidgetItem(found.description, self.devices)
             item.setData(Qt.ItemDataRole.UserRole, found.source)
             item.setToolTip(as_tooltip(found.source))
-            if found.source == self.address.text():
-                self.devices.setCurrentItem(item)
         for survey in surveys:
             if not survey.found:
                 reason = survey.problem or ("none found" if survey.searched else "not looked for yet")
                 QListWidgetItem(f"{survey.title}: {reason}", self.devices).setFlags(Qt.ItemFlag.NoItemFlags)
         self.devices.blockSignals(False)
+        self._point_at_address()
         if not self.address.text() and any(survey.found for survey in surveys):
             self.devices.setCurrentRow(0)
+
+    def _take_selected(self) -> None:
+        for item in self.devices.selectedItems():
+            self.address.setText(item.data(Qt.ItemDataRole.UserRole))
+
+    def _point_at_address(self) -> None:
+        listed = [self.devices.item(n).data(Qt.ItemDataRole.UserRole) for n in range(self.devices.count())]
+        address = self.address.text()
+        self.devices.setCurrentRow(listed.index(address) if address in listed else -1)
 
     def _show_options(self) -> None:
         address, before = self.address.text().strip(), self._address

@@ -7,7 +7,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QColorDialog, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from emgscope.dsp.quality import Quality, Severity
+from emgscope.dsp.quality import NO_SIGNAL, Quality, Severity
 from emgscope.engine.quality_watch import QualityWatch
 from emgscope.gui.theme import swatch
 from emgscope.gui.widgets import as_tooltip, button, column, label, named, present, row, say, scaled_font
@@ -104,6 +104,9 @@ class ChannelsPanel(QWidget):
         session, self._ticks = self._bench.session, self._ticks + 1
         if not (session and self._watch):
             return
+        if session.stalled:
+            self._show_no_signal()
+            return
         # While samples flow, channels take turns, so that no frame has to wait for all of them.
         size = max(math.ceil(len(session.references) / _SLOW_TICKS_A_LOOK), _CHANNELS_AT_ONCE)
         first = self._ticks % _SLOW_TICKS_A_LOOK * size
@@ -114,6 +117,12 @@ class ChannelsPanel(QWidget):
             if found := self._watch.look(session.position, which):
                 self.qualities |= found
                 self._show_qualities()
+
+    def _show_no_signal(self) -> None:
+        if self._looked_at is not NO_SIGNAL:
+            self._looked_at = NO_SIGNAL
+            self.qualities = dict.fromkeys(self._bench.session.info.emg_rows, Quality(findings=(NO_SIGNAL,)))
+            self._show_qualities()
 
     def _show_qualities(self) -> None:
         session, theme = self._bench.session, self._bench.theme
