@@ -48,7 +48,7 @@ class Offline:
     @property
     def run_up(self) -> int:
         """Samples before a span that bring the pipeline to the state it has when run from the start."""
-        return self.plan.memory + round(FLAT_S * self.info.rate)
+        return self.plan.memory + max(round(FLAT_S * self.info.rate), 2)
 
     def with_zero_phase(self) -> "Offline":
         """A provisional reference stays; a file's own maximum is found again."""

@@ -49,3 +49,4 @@ class Plot(pg.PlotWidget):
             size = f"{self.font().pointSizeF() * 0.88:.1f}pt"
             axis.setLabel(html.escape(title), color=theme.muted, **{"font-size": size})
             axis.showLabel(bool(title))
+            axis.resizeEvent()  # Nothing else centres a title whose length has changed.

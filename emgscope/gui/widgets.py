@@ -19,6 +19,9 @@ from PyQt6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -130,6 +133,26 @@ class Choice(QComboBox):
         self.setMinimumContentsLength(letters)
         return self
 
+    def showPopup(self) -> None:
+        whole = self.view().sizeHintForColumn(0) + 2 * self.fontMetrics().height()
+        self.view().setMinimumWidth(min(whole, self.screen().size().width() // 2))
+        super().showPopup()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        """Qt would cut a long entry off in the middle of a letter."""
+        option, box = QStyleOptionComboBox(), QStyle.ComplexControl.CC_ComboBox
+        self.initStyleOption(option)
+        room = self.style().subControlRect(box, option, QStyle.SubControl.SC_ComboBoxEditField, self).width()
+        if self.fontMetrics().horizontalAdvance(option.currentText) <= room:
+            super().paintEvent(event)
+            return
+        option.currentText = self.fontMetrics().elidedText(
+            option.currentText, Qt.TextElideMode.ElideRight, room - 2
+        )
+        with QStylePainter(self) as painter:
+            painter.drawComplexControl(box, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         # Scrolling past a control must not change it.
         if self.hasFocus():
@@ -156,8 +179,9 @@ class ShortenedLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with QPainter(self) as painter:
-            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width() + 1)
-            painter.drawText(self.rect(), self.alignment(), text)
+            room = self.contentsRect()
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, room.width() + 1)
+            painter.drawText(room, self.alignment(), text)
 
 
 def _filled(layout: QBoxLayout, items: Iterable[Item], margin: int, spacing: int) -> QBoxLayout:

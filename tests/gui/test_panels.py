@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QPushButton
 import emgscope
 from emgscope.engine.pipeline import Signal
 from emgscope.files.presets import load_preset
+from emgscope.gui.names import abbreviations, shortened_name
 from emgscope.model import stages as s
 from emgscope.model.scales import ScaleKind
 from emgscope.model.stream import InputKind
@@ -204,3 +205,27 @@ def test_a_held_key_and_a_slider_drive_the_simulator(app):
     app.window.simulator.sliders[1].setValue(100)
     app.until(lambda: session.reading.level[1] == 5)
     assert "simulated" in app.window.status.source.text()
+
+
+def test_long_names_are_abbreviated_and_stay_apart(app):
+    names = ["Left Flexor carpi radialis", "Right Flexor carpi radialis", "Right Flexor carpi ulnaris"]
+    names += ["Trigno sensor 11: EMG", "Trigno sensor 12: EMG"]
+    metrics = app.window.fontMetrics()
+    room = metrics.horizontalAdvance("Trig. sens. 12: EMG")
+    short = [shortened_name(name, app.window.font(), room) for name in names]
+    assert len(set(short)) == len(names)
+    assert all(metrics.horizontalAdvance(name) <= room and "…" not in name for name in short)
+    assert list(abbreviations("Left Rectus femoris"))[-1] == "L Rec. fem."
+
+
+def test_a_file_of_one_value_a_second_has_a_level(app, tmp_path):
+    (tmp_path / "slow.csv").write_text("time (s),EMG\n" + "".join(f"{n},{n % 7 + 1}\n" for n in range(60)))
+    assert app.stand_at(tmp_path / "slow.csv", 21).reading.level[0] == 5
+
+
+def test_an_axis_title_stays_centred_when_it_changes(app, tones):
+    plot = app.window.spectrum.plot
+    plot.set_titles(left="A far longer title")
+    axis = plot.plotItem.getAxis("left")
+    middle = axis.label.mapRectToParent(axis.label.boundingRect()).center().y()
+    assert middle == pytest.approx(axis.size().height() / 2, abs=2)

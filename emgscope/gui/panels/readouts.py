@@ -5,6 +5,7 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
 from emgscope.gui.measurer import Measurer
+from emgscope.gui.names import shortened_name
 from emgscope.gui.scope.view import TimeView
 from emgscope.gui.widgets import ShortenedLabel, column, named, scaled_font, scrolling
 from emgscope.gui.workbench import Workbench
@@ -49,9 +50,7 @@ class _Figures(QWidget):
                         width = share * (self.width() - 12)
                         painter.setPen(QColor(theme.text if position and number else colour))
                         side = Qt.AlignmentFlag.AlignRight if position else Qt.AlignmentFlag.AlignLeft
-                        text = painter.fontMetrics().elidedText(
-                            text, Qt.TextElideMode.ElideMiddle, int(width)
-                        )
+                        text = shortened_name(text, painter.font(), int(width))
                         painter.drawText(
                             QRectF(left, top, width, self._pitch), side | Qt.AlignmentFlag.AlignVCenter, text
                         )
@@ -63,6 +62,7 @@ class ReadoutsPanel(QWidget):
         super().__init__()
         self._bench, self._measurer, self._view = bench, measurer, view
         self.span, self.figures = ShortenedLabel(), _Figures(bench)
+        self.span.setContentsMargins(6, 0, 0, 0)
         self.setLayout(column(self.span, scrolling(self.figures), spacing=4))
         self.layout().setContentsMargins(0, 4, 0, 0)
         for change in (measurer.measured, bench.channels_changed, bench.settings_changed):

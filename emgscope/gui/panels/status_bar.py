@@ -16,6 +16,7 @@ class StatusBar(QStatusBar):
         self.state, self.rate, self.lost, self.recording = label(), label(), label(), label()
         self.source, self.path = ShortenedLabel(), ShortenedLabel()
         self.setSizeGripEnabled(False)
+        self.setContentsMargins(0, 0, 6, 0)
         for part in (self.state, self.source, self.rate, self.lost):
             part.setIndent(6)
             self.addWidget(part)

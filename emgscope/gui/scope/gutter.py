@@ -5,6 +5,7 @@ import math
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QFontMetrics, QFontMetricsF, QPainter
 
+from emgscope.gui.names import shortened_name
 from emgscope.gui.scope.lanes import Lane, Layout
 from emgscope.gui.theme import Theme
 from emgscope.gui.widgets import scaled_font
@@ -70,7 +71,7 @@ def _draw_scale(painter: QPainter, lane: Lane, right: float, line: float) -> flo
 
 def _draw_name(painter: QPainter, lane: Lane, width: float) -> None:
     metrics = painter.fontMetrics()
-    name = metrics.elidedText(lane.channel.name, Qt.TextElideMode.ElideMiddle, int(width))
+    name = shortened_name(lane.channel.name, painter.font(), int(width))
     painter.drawText(
         QRectF(6, (lane.top + lane.bottom - metrics.height()) / 2, width + 2, metrics.height()), _LEFT, name
     )
