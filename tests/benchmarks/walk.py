@@ -25,10 +25,11 @@ def walking(window):
     log = log_path().read_text(encoding="utf-8")
     if "Traceback" in log:
         os.write(2, log.encode())
+    never = set(window.commands.all) - set(walk.commands_run)
     return {
         "steps": _STEPS,
         "commands": len(window.commands.all),
-        "commands run, which Quit is not": len(walk.commands_run),
+        f"commands run (not: {', '.join(sorted(never))})": len(walk.commands_run),
         "unexpected errors": log.count("Traceback"),
         "threads left": threading.active_count() - 1,
         "windows left": sum(widget.isVisible() for widget in QApplication.topLevelWidgets()),
