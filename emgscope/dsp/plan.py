@@ -29,7 +29,7 @@ class ChainPlan:
     """Raises SettingsError where a stage is impossible at this rate.
 
     The filtered signal is taken before the first rectifier or smoother. `notes` tell, by stage index,
-    what the rate forced.
+    what the rate forced and what stands in the wrong place.
     """
 
     def __init__(self, stages: Sequence[st.Stage], rate: float, input_kind: InputKind) -> None:
@@ -61,6 +61,11 @@ class ChainPlan:
             self._front = np.vstack([self._front, sections])
         else:
             self._back.append((stage, sections))
+            if isinstance(stage, st.Filter) and abs(response(sections, np.zeros(1), self.rate)[0]) < 0.5:
+                self.notes[index] = (
+                    f"{stage.title}: after a rectifier or smoother it removes the envelope, so levels mean "
+                    "nothing. Move it above them."
+                )
 
     @property
     def shapers(self) -> list[st.Stage]:

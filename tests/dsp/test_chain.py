@@ -125,6 +125,21 @@ def test_impossible_stages_are_explained():
     assert "from 120 Hz up" in ChainPlan([s.Notch(60, harmonics=3)], 200, InputKind.RAW).notes[0]
 
 
+@pytest.mark.parametrize(
+    ("stage", "harmful"),
+    [
+        (s.BandPass(), True),
+        (s.HighPass(), True),
+        (s.EcgSuppression(), True),
+        (s.LowPass(), False),
+        (s.Notch(), False),
+    ],
+)
+def test_a_filter_that_would_remove_the_envelope_is_reported(stage, harmful):
+    notes = ChainPlan([s.MovingRms(), stage], RATE, InputKind.RAW).notes
+    assert ("removes the envelope" in notes.get(1, "")) == harmful
+
+
 def test_zero_phase_agrees_with_scipy_and_centres_a_window_of_odd_length():
     x = noise(1, 5000)
     filtered, envelope = zero_phase(ChainPlan([s.BandPass(), s.MovingRms(30)], 5000, InputKind.RAW), x)
