@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QAction, QFont, QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import (
+    QAbstractButton,
     QBoxLayout,
     QComboBox,
     QDialog,
@@ -15,6 +16,7 @@ from PyQt6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QMessageBox,
     QPushButton,
     QScrollArea,
@@ -221,6 +223,15 @@ def scrolling(widget: QWidget) -> QScrollArea:
     least = max(widget.minimumSizeHint().width(), widget.minimumWidth())
     area.setMinimumWidth(least + area.verticalScrollBar().sizeHint().width())
     return area
+
+
+def tab_after(anchor: QWidget, *holders: QWidget) -> None:
+    """Tab goes from `anchor` through the controls in these. Qt puts what is made late at the very end."""
+    for holder in holders:
+        for control in holder.findChildren(QWidget):
+            if isinstance(control, QAbstractButton | QComboBox | QLineEdit):
+                QWidget.setTabOrder(anchor, control)
+                anchor = control
 
 
 def dialog_buttons(dialog: QDialog, accept: str = "") -> QDialogButtonBox:

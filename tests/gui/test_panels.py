@@ -229,3 +229,25 @@ def test_an_axis_title_stays_centred_when_it_changes(app, tones):
     axis = plot.plotItem.getAxis("left")
     middle = axis.label.mapRectToParent(axis.label.boundingRect()).center().y()
     assert middle == pytest.approx(axis.size().height() / 2, abs=2)
+
+
+def next_stop(widget):
+    widget = widget.nextInFocusChain()
+    while not (widget.isVisible() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus):
+        widget = widget.nextInFocusChain()
+    return widget.accessibleName()
+
+
+def test_tab_reaches_late_made_controls_in_their_place(app, tones):
+    chain = app.window.chain
+    chain.list.setCurrentRow(1)
+    app.settle()
+    assert next_stop(chain.tools["down"].associatedObjects()[-1]) == "Window"
+    app.run("connect")
+    dialog = app.dialog()
+    dialog.address.setText("serial:NONE")
+    dialog.roles.add_row()
+    app.settle()
+    assert next_stop(dialog.preset) == "Protocol"
+    assert next_stop(dialog.roles.rows[1][1]) == "Name of channel 3"
+    dialog.reject()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PyQt6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
-from emgscope.gui.widgets import Choice, button, column, label, named, row
+from emgscope.gui.widgets import Choice, button, column, holding, label, named, row
 from emgscope.model.stream import ChannelKind
 
 _KINDS = (
@@ -22,9 +22,11 @@ class ChannelRoles(QWidget):
         super().__init__()
         self.rows: list[tuple[QLineEdit, Choice]] = []
         self._grid = QGridLayout()
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._table = holding(self._grid)
         self._grid.setVerticalSpacing(4)
         more = button("Another channel", "Name one more channel, or say what it measures", self.add_row)
-        self.setLayout(column(label("CHANNELS", "heading"), self._grid, row(more, 1)))
+        self.setLayout(column(label("CHANNELS", "heading"), self._table, row(more, 1)))
 
     def add_row(self) -> None:
         number = len(self.rows) + 1
@@ -33,6 +35,9 @@ class ChannelRoles(QWidget):
         kind = Choice(f"Kind of channel {number}", "Only EMG is filtered and divided by the gain", _KINDS)
         for place, widget in enumerate((label(str(number)), name, kind)):
             self._grid.addWidget(widget, number, place)
+        if self.rows:
+            self.setTabOrder(self.rows[-1][1], name)
+            self.setTabOrder(name, kind)
         self.rows.append((name, kind))
 
     def show_values(self, names: Sequence[str], kinds: Sequence[str]) -> None:

@@ -24,6 +24,7 @@ from emgscope.gui.widgets import (
     row,
     say,
     scrolling,
+    tab_after,
 )
 from emgscope.model.errors import Error
 from emgscope.model.settings import Settings
@@ -159,3 +160,4 @@ class ConnectDialog(QDialog):
         assert self.options
         self.options.show_values(values)
         self.roles.show_values(values.get("names", ()), values.get("kinds", ()))
+        tab_after(self.preset, self.options, self.roles)

@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import (
 
 from emgscope.files.options import MIN_RATE, NO_TIME_COLUMN, NeedsAnswer, ReadOptions, Topic
 from emgscope.files.preview import Preview, Previewer
-from emgscope.gui.widgets import Choice, as_tooltip, column, dialog_buttons, label, named, row, say
+from emgscope.gui.widgets import Choice, as_tooltip, column, dialog_buttons, label, named, row, say, tab_after
 from emgscope.model.stream import MAX_RATE, Channel, ChannelKind
 
 _POLL_MS = 25
@@ -264,6 +264,7 @@ class ImportDialog(QDialog):
                 f"{preview.rate:.7g}, from the file" if preview.rate else "such as 1000"
             )
         self.channels.show_channels(preview.channels)
+        tab_after(self.encoding, self.channels)
         self._show_rows(outline.rows)
         # The sheet on show is an answer, so a question about sheets does not come back.
         self._pose(

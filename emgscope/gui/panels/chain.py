@@ -12,7 +12,18 @@ from emgscope.gui.forms import ValueForm
 from emgscope.gui.panels.presets import PresetChoice
 from emgscope.gui.panels.response import ResponsePlot
 from emgscope.gui.theme import icon
-from emgscope.gui.widgets import Choice, as_tooltip, column, label, named, row, say, scaled_font, tool_button
+from emgscope.gui.widgets import (
+    Choice,
+    as_tooltip,
+    column,
+    label,
+    named,
+    row,
+    say,
+    scaled_font,
+    tab_after,
+    tool_button,
+)
 from emgscope.gui.workbench import Workbench
 from emgscope.model.errors import SettingsError
 from emgscope.model.stages import STAGE_TYPES, Filter, Smoother, Stage
@@ -98,6 +109,7 @@ class ChainPanel(QWidget):
             tool_button(action, name in ("plus", "minus")) for name, action in self.tools.items()
         )
         add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._last_tool = down
         return [add, remove, 1, up, down]
 
     def _attempt(self, change: Callable[[], object]) -> bool:
@@ -182,3 +194,4 @@ class ChainPanel(QWidget):
         self.editor = ValueForm(stage, self._replace_selected) if stage else None
         if self.editor:
             self._editor_place.addWidget(self.editor)
+            tab_after(self._last_tool, self.editor)
