@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from emgscope.files.atomic import replacing
+from emgscope.files.tdms.layout import is_original
 from emgscope.model.arrays import Floats, Progress, no_progress
 from emgscope.model.errors import FileError
 from emgscope.model.recording import Recording
@@ -29,6 +30,10 @@ def write_signals(
         raise FileError(f"Cannot write {path.name}: there are no samples. Select a longer span.")
     if recording.path and _is_same_file(path, recording.path):
         raise FileError(f"Cannot write {path.name}: it is the recording itself. Choose another name.")
+    if is_original(path):
+        raise FileError(
+            f"Cannot write {path.name}: it is a recording, which is never overwritten. Choose another name."
+        )
     writer = importlib.import_module(f"emgscope.files.{_WRITERS[path.suffix.lower()]}")
     with replacing(path) as scratch:
         try:

@@ -54,7 +54,7 @@ class TdmsRecordingWriter:
         except OSError as error:
             raise write_fault(self.path, error) from error
         try:
-            self._append(self._opening(info, settings))
+            self._append(self._opening(info, settings, original=not replace))
         except BaseException:
             self._file.close()
             with contextlib.suppress(OSError):
@@ -130,8 +130,9 @@ class TdmsRecordingWriter:
                 with contextlib.suppress(OSError):
                     self._file.close()
 
-    def _opening(self, info: StreamInfo, settings: Settings | None) -> list[Any]:
+    def _opening(self, info: StreamInfo, settings: Settings | None, original: bool) -> list[Any]:
         root = {
+            **({layout.ORIGINAL_KEY: True} if original else {}),
             "name": _storable(info.name),
             layout.VERSION_KEY: layout.FORMAT_VERSION,
             "emgscope_version": __version__,

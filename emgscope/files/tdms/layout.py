@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,19 @@ SETTINGS_KEY = "emgscope_settings"
 CALIBRATIONS_KEY = "emgscope_calibrations"
 ATTACHMENT_PREFIX = "emgscope_attachment_"
 CLOSED_KEY = "emgscope_closed"
+# The very first property of a file that was recorded, and not exported.
+ORIGINAL_KEY = "emgscope_original"
+
+
+def is_original(path: Path) -> bool:
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = file.read(128)
+    except OSError:
+        return False
+    return start.startswith(b"TDSm") and ORIGINAL_KEY.encode() in start
 
 
 def channel_properties(channel: Channel) -> dict[str, Any]:
