@@ -6,7 +6,7 @@ import logging
 import sys
 from collections.abc import Sequence
 
-from emgscope.cli.console import WrongCall, prepare_streams, say
+from emgscope.cli.console import WrongCall, fail, prepare_streams, say
 from emgscope.model.errors import Error
 from emgscope.model.version import __version__
 
@@ -34,7 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(command.run(arguments))
     except Error as error:
-        say(f"emgscope: {error}")
+        # Only the window may wait for a click: a scheduled export has no one to give it.
+        (fail if name == "window" else say)(f"emgscope: {error}")
         return 2 if isinstance(error, WrongCall) else 1
     except MemoryError:
         say("emgscope: There is not enough memory for this. Close other programs, or choose fewer channels.")

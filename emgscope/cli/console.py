@@ -1,5 +1,6 @@
 """Messages and progress on standard error."""
 
+import ctypes
 import io
 import os
 import re
@@ -11,6 +12,7 @@ from collections.abc import Iterable
 from emgscope.model.errors import Error
 
 _REDRAW_S = 0.1
+_ERROR_ICON = 0x10
 
 
 class WrongCall(Error):
@@ -34,6 +36,13 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
+
+
+def fail(text: str) -> None:
+    """Started from a Windows shortcut there is no console, and the program would vanish without a word."""
+    say(text)
+    if sys.platform == "win32" and sys.__stderr__ is None:
+        ctypes.windll.user32.MessageBoxW(None, text, "emgscope", _ERROR_ICON)
 
 
 def warn(warnings: Iterable[str], about: str = "") -> None:

@@ -1,3 +1,4 @@
+import ctypes
 import json
 import os
 import pty
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import xml.etree.ElementTree as ET
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ from nptdms import TdmsFile
 from PyQt6.QtGui import QImage
 
 import emgscope
+from emgscope.cli import console
 from emgscope.engine import link
 from tests.rigs import boards, packets
 from tests.rigs.amplifier import Amplifier
@@ -193,3 +196,22 @@ def test_importing_the_package_and_analysing_leave_qt_alone(tmp_path):
 def test_every_public_name_is_documented():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in emgscope.__all__ if f"`{name}" not in page] == []
+
+
+def test_an_export_replaces_an_export_but_never_a_recording(cli):
+    cli("record", "sim", "-o", "visit.tdms", "--seconds", 0.05)
+    before = Path("visit.tdms").read_bytes()
+    for _ in range(2):
+        cli("export", "visit.tdms", "-o", "copy.tdms")
+    assert "never overwritten" in cli("export", "copy.tdms", "-o", "visit.tdms", status=1).err
+    assert Path("visit.tdms").read_bytes() == before
+    assert not Path("visit.tdms.json").exists()
+
+
+def test_with_no_console_on_windows_a_failed_start_is_shown_in_a_box(cli, monkeypatch):
+    monkeypatch.setattr(console, "sys", mock.Mock(platform="win32", stderr=sys.stderr, __stderr__=None))
+    monkeypatch.setattr(ctypes, "windll", mock.Mock(), raising=False)
+    cli("info", "missing.csv", status=1)
+    cli("missing.csv", status=1)
+    (shown,) = ctypes.windll.user32.MessageBoxW.call_args_list
+    assert "There is no file missing.csv" in shown.args[1]
