@@ -8,7 +8,8 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QFont, QFontMetrics
 
 _SIDE = re.compile(r"\b(?:left|right)\b", re.IGNORECASE)
-_LONG_WORD = re.compile(r"([^\W\d_]{4,})")
+# A capital starts a new word, so that BicepsBrachiiR keeps its side.
+_LONG_WORD = re.compile(r"([A-Z]?[^\W\d_A-Z]{3,}|[A-Z]{4,}(?![a-z]))")
 _FEWEST_LETTERS = 3
 
 

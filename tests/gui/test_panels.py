@@ -216,6 +216,7 @@ def test_long_names_are_abbreviated_and_stay_apart(app):
     assert len(set(short)) == len(names)
     assert all(metrics.horizontalAdvance(name) <= room and "…" not in name for name in short)
     assert list(abbreviations("Left Rectus femoris"))[-1] == "L Rec. fem."
+    assert list(abbreviations("BicepsBrachiiR"))[-1] == "Bic.Bra.R"
 
 
 def test_a_file_of_one_value_a_second_has_a_level(app, tmp_path):
