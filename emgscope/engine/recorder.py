@@ -27,6 +27,7 @@ PRE_RECORD_S = 30.0
 _WRITE_EVERY_S = 0.25
 _SYNC_EVERY_S = 1.0
 _MOST_WAITING_BYTES = 256 << 20
+_MOST_AHEAD_S = 5.0
 _log = logging.getLogger(__name__)
 
 
@@ -55,7 +56,7 @@ class Recorder:
         self._samples: list[Floats] = []
         self._markers: list[Marker] = []
         self._errands: list[Callable[[], None]] = []
-        self._waiting = 0
+        self._waiting, self._taken_at = 0, time.monotonic()
         self._closing = False
         self._thread = threading.Thread(target=self._run, name="recorder")
         self._thread.start()
@@ -66,10 +67,8 @@ class Recorder:
 
     def write(self, samples: Floats) -> None:
         with self._changed:
-            # Only a disk that has stalled for minutes makes acquisition wait, and memory stays bounded.
-            self._changed.wait_for(
-                lambda: self._waiting * self._channel_count * 8 < _MOST_WAITING_BYTES or self.fault
-            )
+            while not (self._has_room() or self.fault or self._closing):
+                self._changed.wait(_WRITE_EVERY_S)
             if samples.shape[1] and not self.fault:
                 self._samples.append(samples)
                 self._waiting += samples.shape[1]
@@ -120,6 +119,11 @@ class Recorder:
             self._changed.notify_all()
         self._thread.join()
 
+    def _has_room(self) -> bool:
+        """A device waits only for a disk that stalls for minutes; a source that outruns the clock, sooner."""
+        ahead_s = self._waiting / self.rate - (time.monotonic() - self._taken_at)
+        return ahead_s < _MOST_AHEAD_S and self._waiting * self._channel_count * 8 < _MOST_WAITING_BYTES
+
     def _later(self, method: Callable[..., None], *arguments: Any) -> None:
         with self._changed:
             self._errands.append(functools.partial(method, *arguments))
@@ -146,6 +150,7 @@ class Recorder:
             self._changed.wait_for(lambda: self._closing or self._waiting >= self.rate, _WRITE_EVERY_S)
             samples, markers, errands, closing = self._samples, self._markers, self._errands, self._closing
             self._samples, self._markers, self._errands, self._waiting = [], [], [], 0
+            self._taken_at = time.monotonic()
             self._changed.notify_all()
         if samples or markers:
             self._writer.write(np.hstack([np.empty((self._channel_count, 0)), *samples]), markers)

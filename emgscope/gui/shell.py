@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from PyQt6.QtCore import QByteArray, QSize, Qt
+from PyQt6.QtCore import QByteArray, QChildEvent, QSize, Qt
 from PyQt6.QtGui import QAction, QResizeEvent
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QToolBar, QWidget
 
 from emgscope.files import preferences
 from emgscope.gui.theme import icon
-from emgscope.gui.widgets import holding, label, row, tool_button
+from emgscope.gui.widgets import holding, label, named, row, tool_button
 from emgscope.gui.workbench import Workbench
 
 LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
@@ -160,6 +160,11 @@ class Shell(QMainWindow):
     def reset_layout(self) -> None:
         self._made_room.clear()
         self._restore(self._default_layout)
+
+    def childEvent(self, event: QChildEvent | None) -> None:
+        if event and event.polished() and isinstance(bar := event.child(), QTabBar):
+            named(bar, "Panels", "Choose which of these panels shows")
+        super().childEvent(event)
 
     def _restore(self, state: QByteArray) -> bool:
         # Qt makes new tab bars for the docks, and would leave the old ones showing.

@@ -1,5 +1,6 @@
 import dataclasses
 import errno
+import threading
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from emgscope.engine.gaps import GapMarkers
 from emgscope.engine.link import LinkState, RateMeter
 from emgscope.engine.live_session import LiveSession
 from emgscope.engine.pipeline import Signal
-from emgscope.engine.recorder import fresh_path
+from emgscope.engine.recorder import Recorder, fresh_path
 from emgscope.files.atomic import write_fault
 from emgscope.files.sidecar import save_markers
 from emgscope.files.tdms_writer import TdmsRecordingWriter
@@ -234,3 +235,18 @@ def test_every_lost_sample_lies_in_one_gap_marker_in_any_chunking(gaps, pieces):
         position += 0 if piece is None else piece.shape[1]
     assert (covered[np.isnan(samples[0])] == 1).all()
     assert finder.lost == np.isnan(samples).sum()
+
+
+def test_a_source_that_outruns_a_stalled_disk_waits_and_loses_nothing(tmp_path, monkeypatch):
+    disk_back, write = threading.Event(), TdmsRecordingWriter.write
+    monkeypatch.setattr(TdmsRecordingWriter, "write", lambda *given: disk_back.wait() and write(*given))
+    recorder = Recorder(tmp_path / "r.tdms", FedDevice().info, Settings())
+    source = threading.Thread(target=lambda: [recorder.write(noise(1, 1000)) for _ in range(600)])
+    source.start()
+    source.join(0.3)
+    accepted_s = recorder.duration_s
+    disk_back.set()
+    source.join()
+    recorder.close()
+    assert accepted_s < 60
+    assert emgscope.read(recorder.path).duration_s == 600

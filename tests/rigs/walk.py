@@ -23,6 +23,7 @@ from PyQt6.QtWidgets import (
     QHeaderView,
     QLineEdit,
     QScrollBar,
+    QTabBar,
     QToolButton,
     QWidget,
 )
@@ -49,7 +50,15 @@ _TEXTS = (
     "a/b'",
     "力",
 )
-_CONTROLS = (QAbstractButton, QAbstractItemView, QAbstractSlider, QAbstractSpinBox, QComboBox, QLineEdit)
+_CONTROLS = (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QLineEdit,
+    QTabBar,
+)
 
 
 @contextlib.contextmanager
@@ -173,6 +182,8 @@ class Walk:
         elif isinstance(control, QComboBox) and control.count():
             control.setCurrentIndex(chance.randrange(control.count()))
             control.activated.emit(control.currentIndex())
+        elif isinstance(control, QTabBar) and control.count():
+            control.setCurrentIndex(chance.randrange(control.count()))
         elif isinstance(control, QLineEdit):
             control.selectAll()
             control.insert(chance.choice(_TEXTS))

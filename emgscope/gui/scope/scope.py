@@ -33,6 +33,7 @@ class Scope(QWidget):
         self.setLayout(row(column(self.splitter, self.axis, spacing=0), self.lane_scroll, spacing=0))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Traces")
+        self.axis.setToolTip("Drag the traces to pan, and use the wheel to zoom. F1 lists every key.")
         bench.markers_changed.connect(self.view.changed)
 
     def add_overlay(self, overlay: Overlay) -> None:
