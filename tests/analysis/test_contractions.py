@@ -80,6 +80,27 @@ def test_activity_at_the_edges(active, expected):
     assert spans(4 * bursts([active], 6, gain=50), unit="uV") == near([expected])
 
 
+def test_one_level_in_no_known_unit_is_judged_by_the_converter_or_a_reference():
+    counts, noise = [Channel("M", "counts", limits=(0, 4095))], muscle_noise(6, 1000)
+    assert spans(2048 + 200 * noise, channels=counts) == near([(0.2, 6)])
+    hum = 400 * np.sin(2 * np.pi * 50 * np.arange(6000) / 1000)
+    assert not len(spans(2048 + 20 * noise, channels=counts)) + len(
+        spans(2048 + hum + noise, channels=counts)
+    )
+    unknown = offline(noise).recording
+    assert not len(emgscope.Analysis(unknown).table("events")["onset_s"])
+    assert len(emgscope.Analysis(unknown, reference=unknown).table("events")["onset_s"]) == 1
+
+
+@pytest.mark.parametrize("watched", Watched)
+def test_the_settling_after_a_short_loss_neither_splits_nor_starts_a_contraction(watched):
+    signal = bursts([(1, 3), (5, 6)], 9)
+    for start in (1800, 4000, *range(5600, 8000, 200)):
+        signal[start : start + 60] = np.nan
+    signal[4060] = 3000
+    assert spans(signal, detection=Detection(watched)) == near([(1, 3), (5, 6)], 0.15)
+
+
 def test_weak_contractions_are_found_beside_strong_ones_and_on_a_flat_rest():
     mixed = [(1, 2, 6), (3, 4, 100), (5, 6, 6), (7, 8, 30)]
     assert spans(bursts(mixed, 10)) == near([each[:2] for each in mixed])

@@ -41,12 +41,17 @@ def test_fatigue_is_the_slope_over_active_windows_alone():
     assert list(found)[:4] == ["channel", "start_hz", "end_hz", "slope_hz_per_s"]
     assert found["slope_hz_per_s"][0] == pytest.approx(-2, rel=0.01) and found["r_squared"][0] > 0.999
     assert [found["start_hz"][0], found["end_hz"][0]] == pytest.approx([117.8, 74.2], abs=0.5)
+    assert [found["first_quarter_hz"][0], found["last_quarter_hz"][0]] == pytest.approx(
+        [113.7, 78.3], abs=0.5
+    )
     assert np.isnan(found["slope_hz_per_s"][1]) and found["windows"][1] == 0
 
 
 def test_a_real_biceps_tires(recordings):
     found = emgscope.Analysis(emgscope.read(recordings / "biceps-fatigue.h5")).table("fatigue")
-    assert [*found["start_hz"], *found["end_hz"]] == pytest.approx([73, 58], abs=4)
+    # The line's ends are those of scipy.signal.spectrogram and numpy.polyfit over the same windows.
+    assert [*found["start_hz"], *found["end_hz"]] == pytest.approx([76.6, 56.6], abs=0.3)
+    assert [*found["first_quarter_hz"], *found["last_quarter_hz"]] == pytest.approx([73, 58], abs=2)
 
 
 def test_features_of_a_real_thigh_follow_the_knee(recordings):

@@ -8,6 +8,7 @@ import numpy as np
 
 from emgscope.dsp.comparator import Comparator
 from emgscope.dsp.onsets import change_point
+from emgscope.dsp.status import Status
 from emgscope.dsp.windows import samples_in
 from emgscope.engine.analysis.basis import Basis, Tracker
 from emgscope.engine.analysis.thresholds import Gauge
@@ -80,7 +81,10 @@ class ContractionTracker(Tracker):
 
     def add(self, frame: Frame) -> None:
         watched, before, levels = self.gauge.watch(frame), self._comparator.state, self.gauge.thresholds
-        state = self._comparator(watched, levels.up, levels.down)
+        # The chain settles after a loss for longer than the least off time, which must not split a contraction.
+        settling = np.isnan(watched) & (frame.status <= Status.SETTLING)
+        compared = np.where(settling, frame.amplitude, watched) if settling.any() else watched
+        state = self._comparator(compared, levels.up, levels.down, settling)
         filtered, envelope = readable(frame, frame.filtered), readable(frame, frame.envelope)
         self._recent.add(
             frame.start, (filtered, watched, envelope, frame.level), frame.start - self._unsettled

@@ -19,6 +19,10 @@ from emgscope.model.arrays import Floats
 from emgscope.model.table import Table
 
 _FEWEST_WINDOWS = 3
+_COLUMNS = (
+    *("channel", "start_hz", "end_hz", "slope_hz_per_s", "r_squared", "rmse_hz", "windows"),
+    *("first_quarter_hz", "last_quarter_hz"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,14 @@ class Trend:
             return math.nan, math.nan
         first, last = self.fit(self.times_s[[0, -1]]).tolist()
         return first, last
+
+    @property
+    def quarters_hz(self) -> tuple[float, float]:
+        """The mean over the first and the last quarter of the active windows, which assumes no line."""
+        if not self.fit.exists:
+            return math.nan, math.nan
+        count = math.ceil(len(self.median_hz) / 4)
+        return float(self.median_hz[:count].mean()), float(self.median_hz[-count:].mean())
 
     @property
     def percent_per_minute(self) -> float:
@@ -85,7 +97,7 @@ def table(span: Span) -> Table:
     for index, channel in enumerate(span.offline.info.emg_channels):
         trend = tracker.trend(index)
         fit = trend.fit
-        rows.append([channel.name, *trend.ends_hz, fit.a, fit.r_squared, fit.rmse, fit.points])
-    return Table(
-        ["channel", "start_hz", "end_hz", "slope_hz_per_s", "r_squared", "rmse_hz", "windows"], [rows]
-    )
+        rows.append(
+            [channel.name, *trend.ends_hz, fit.a, fit.r_squared, fit.rmse, fit.points, *trend.quarters_hz]
+        )
+    return Table(_COLUMNS, [rows])

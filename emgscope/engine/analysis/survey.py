@@ -9,22 +9,31 @@ from emgscope.dsp.runs import RunLength
 from emgscope.dsp.windows import samples_in
 from emgscope.engine.pipeline import Frame
 from emgscope.model.arrays import Floats
-from emgscope.model.stream import InputKind, StreamInfo
+from emgscope.model.stream import Channel, InputKind, StreamInfo
 
 _EVERY_MS, _FLAT_MS = 10.0, 50.0
 # An envelope from an amplifier often stands on an offset, so its rise is a smaller ratio.
 _LEAST_RISE_DB = {InputKind.RAW: 6.0, InputKind.RECTIFIED: 4.0, InputKind.ENVELOPE: 2.0}
 # No electrode is this noisy, and no muscle this quiet, in volts at the skin.
 _SURELY_ACTIVE_VOLTS, _SURELY_REST_VOLTS = 60e-6, 15e-6
+# No amplifier spends this share of its converter's range on the noise of a resting muscle.
+_SURELY_ACTIVE_SHARE = 0.02
 # The envelope of EMG changes by more than this share in 100 ms. That of mains hum does not.
 _RESTLESS, _RESTLESS_STEPS = 0.035, 10
+
+
+def _surely_active(channel: Channel) -> float:
+    """The amplitude of a raw signal above which it cannot be rest, in the channel's unit."""
+    if volts := skin_volts_per_unit(channel):
+        return _SURELY_ACTIVE_VOLTS / volts
+    return _SURELY_ACTIVE_SHARE * (channel.limits[1] - channel.limits[0]) if channel.limits else np.inf
 
 
 class Survey:
     def __init__(self, info: StreamInfo, plan: ChainPlan) -> None:
         self._rows, self._raw = info.emg_rows, plan.input_kind is InputKind.RAW
         count = len(self._rows)
-        self._volts = [skin_volts_per_unit(channel) if self._raw else None for channel in info.emg_channels]
+        self._channels = info.emg_channels
         self._counts = [AmplitudeCounts(_LEAST_RISE_DB[plan.input_kind]) for _ in self._rows]
         self._every, self._flat = samples_in(_EVERY_MS, info.rate), samples_in(_FLAT_MS, info.rate, 8)
         self._settling, self._seen = plan.settling, 0
@@ -66,16 +75,15 @@ class Survey:
         return np.where(flat[:, picked], 0.0, np.where(climbing, np.nan, watched[:, picked]))
 
     def _split(self, index: int) -> Split:
-        split, volts = self._counts[index].split(), self._volts[index]
-        if split.rest == 0 and self._raw:
+        split, channel = self._counts[index].split(), self._channels[index]
+        if not self._raw:
+            return split
+        if split.rest == 0:
             # A flicker of the last bit, or plain noise after a dropout, is not activity.
-            least = max(self._finest_step[index], _SURELY_REST_VOLTS / volts if volts else 0.0)
+            least = max(
+                self._finest_step[index], _SURELY_REST_VOLTS / (skin_volts_per_unit(channel) or np.inf)
+            )
             return Split(0.0, max(split.threshold, least), True)
-        if (
-            volts
-            and not split.contrast
-            and split.rest * volts > _SURELY_ACTIVE_VOLTS
-            and self._moves[index] > 0
-        ):
+        if not split.contrast and split.rest > _surely_active(channel) and self._moves[index] > 0:
             return Split(0.0, split.rest / 4, True)
         return split

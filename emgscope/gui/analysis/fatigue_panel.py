@@ -7,7 +7,7 @@ from emgscope.gui.analysis import parts
 from emgscope.gui.analysis.panel import TrackingPanel
 from emgscope.gui.analysis.rows import signed
 from emgscope.gui.analysis.scatter import Scatter, quality
-from emgscope.gui.widgets import column, label
+from emgscope.gui.widgets import ShortenedLabel, column, label
 
 if TYPE_CHECKING:
     from emgscope.gui.window import MainWindow
@@ -20,11 +20,16 @@ def described(trend: Trend) -> str:
             "No contraction to take a trend over. If the muscle never rests, set a threshold under Settings."
         )
     pieces = (
-        f"From {start_hz:.1f} to {end_hz:.1f} Hz",
+        f"Line from {start_hz:.1f} to {end_hz:.1f} Hz",
         f"{signed(fit.a)} Hz/s, {signed(trend.percent_per_minute, 2)} % a minute",
         f"{quality(fit)}, error {fit.rmse:.1f} Hz, {fit.points} windows",
     )
     return "  ·  ".join(pieces)
+
+
+def measured(trend: Trend) -> str:
+    first_hz, last_hz = trend.quarters_hz
+    return f"First quarter {first_hz:.1f} Hz, last {last_hz:.1f} Hz" if trend.fit.exists else ""
 
 
 class FatiguePanel(TrackingPanel[FatigueTracker]):
@@ -33,7 +38,7 @@ class FatiguePanel(TrackingPanel[FatigueTracker]):
         super().__init__(
             window, "fatigue", sections, FatigueTracker, lambda now: (now.detection, now.spectrum)
         )
-        self.scope_note, self.summary = label(tone="muted"), label(wrap=True)
+        self.scope_note, self.summary = ShortenedLabel(), label(wrap=True)
         self.plot = Scatter(self.bench, "Median frequency of each active window, and its trend")
         self.plot.set_titles(bottom="Time (s)", left="Median (Hz)")
         self._seen: object = None
@@ -56,4 +61,5 @@ class FatiguePanel(TrackingPanel[FatigueTracker]):
         lines = [(trend.fit, trend.times_s[0], trend.times_s[-1])] if trend.fit.exists else []
         self.plot.show_points(trend.times_s, trend.median_hz, self.bench.colour(row), lines)
         self.summary.setText(described(trend))
-        self.scope_note.setText("Between the cursors" if self.view.cursors else "")
+        notes = (measured(trend), "Between the cursors" if self.view.cursors else "")
+        self.scope_note.setText("  ·  ".join(filter(None, notes)))
