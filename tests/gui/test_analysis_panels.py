@@ -1,4 +1,5 @@
 import dataclasses
+import re
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from emgscope.engine.pipeline import Signal
 from emgscope.engine.replay_session import ReplaySession
 from emgscope.engine.sources import Source
 from emgscope.gui.analysis import parts
+from emgscope.gui.pictures import save_picture
 from emgscope.model.analysis_settings import Spectrum
 from emgscope.model.settings import Settings
 from emgscope.model.stream import Channel, ChannelKind, InputKind
@@ -235,3 +237,26 @@ def test_a_fit_to_a_force_channel_can_be_kept(app):
     assert float(panel.estimate.text().removesuffix(" N")) == pytest.approx(20, abs=0.5)
     panel.keep.click()
     assert float(panel.estimate.text().removesuffix(" N")) < 17
+
+
+def test_with_no_muscle_shown_the_torque_buttons_say_so(app):
+    stand_on(app, 100 * muscle_noise(10, 1000), [BICEPS])
+    panel = opened(app, "torque")
+    app.bench.set_hidden(0, True)
+    for control in (panel.add, panel.undo, panel.keep):
+        control.clicked.emit(True)
+        assert "No EMG channel is shown" in app.notices and not app.bench.settings.features.torque.loads
+
+
+def test_no_line_of_a_fit_is_scaled_in_a_drawing(app, tmp_path):
+    angle = np.interp(TIME_S, [0, 10], [20, 160])
+    stand_on(
+        app, [angle * muscle_noise(10, 1000), angle], [BICEPS, Channel("Elbow", "deg", ChannelKind.ANGLE)]
+    )
+    save_picture(opened(app, "movement").correlation.plot, app.bench, tmp_path / "plot.svg")
+    groups = (tmp_path / "plot.svg").read_text(encoding="utf-8").split("<g ")[1:]
+    drawn = [each for each in groups if 'stroke="none"' not in each and re.search("<(path|polyline)", each)]
+    assert sum('stroke-width="1.5"' in each for each in drawn) == 3
+    for group in drawn:
+        a, b, c, d, _, _ = map(float, re.search(r"matrix\((.*?)\)", group)[1].split(","))
+        assert np.hypot([a, c], [b, d]) == pytest.approx(1, abs=0.1)

@@ -81,8 +81,10 @@ class Panel(QWidget):
 
     @property
     def chosen(self) -> tuple[int, int]:
-        """The selected muscle's index among the EMG channels, and its row. Only while one is shown."""
+        """The selected muscle's index among the EMG channels, and its row."""
         shown = self.bench.shown_emg
+        if not shown:
+            raise SettingsError(f"{NO_MUSCLE} Tick one under Channels.")
         return next((pair for pair in shown if pair[1] == self.bench.selected), shown[0])
 
     @property

@@ -15,6 +15,7 @@ from emgscope.engine.analysis.movement import Motion
 from emgscope.engine.analysis.relations import Rank, Strokes, fits_about
 from emgscope.gui.analysis import parts
 from emgscope.gui.analysis.features_panel import feature_unit
+from emgscope.gui.analysis.lines import Divider
 from emgscope.gui.analysis.rows import Rows, signed
 from emgscope.gui.analysis.scatter import Scatter, slope_text, titled
 from emgscope.gui.analysis.strips import top_for
@@ -55,7 +56,7 @@ class CorrelationPage(QWidget):
         self.table.setFixedWidth(34 * self.fontMetrics().horizontalAdvance("0"))
         self.table.selectionModel().currentRowChanged.connect(self._pick)
         self.plot = Scatter(bench, "Feature against angle. Drag the dashed line to move the split")
-        self.split = pg.InfiniteLine(movable=True)
+        self.split = Divider(movable=True)
         self.split.setCursor(Qt.CursorShape.SplitHCursor)
         self.split.sigPositionChangeFinished.connect(self._move_split)
         self.plot.addItem(self.split, ignoreBounds=True)

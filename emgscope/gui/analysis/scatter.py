@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 
 from emgscope.dsp.fits import Fit
+from emgscope.gui.analysis.lines import Curve
 from emgscope.gui.analysis.rows import signed
 from emgscope.gui.plots import Plot
 from emgscope.gui.scope.scales import round_up
@@ -40,7 +41,7 @@ class Scatter(Plot):
         super().__init__(bench, name)
         self.setToolTip(name)
         self.points = pg.ScatterPlotItem(pen=None)
-        self.lines = [pg.PlotCurveItem(antialias=True) for _ in range(2)]
+        self.lines = [Curve() for _ in range(2)]
         for item in (self.points, *self.lines):
             self.addItem(item, ignoreBounds=True)
         self.x_range = (0.0, 1.0)

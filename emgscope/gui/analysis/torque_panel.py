@@ -161,37 +161,34 @@ class TorquePanel(TrackingPanel[TorqueTracker]):
         )
 
     def _add_load(self) -> None:
-        (index, muscle_row), session = self.chosen, self.bench.session
-        assert session
         if not self.load.commit():
             return
         with self.bench.reporting():
-            amplitude, channel = (
-                float(self.held_mean(Signal.ENVELOPE, _HOLD_S)[index]),
-                self.channels[muscle_row],
-            )
+            index, name, chain = self._measured_on()
+            amplitude = float(self.held_mean(Signal.ENVELOPE, _HOLD_S)[index])
             if math.isnan(amplitude):
                 raise SettingsError("Those samples were lost. Hold the load and add it again.")
-            load = dataclasses.replace(
-                self.load.value,
-                muscle=channel.name,
-                amplitude=amplitude,
-                chain=chain_text(session.plan, channel),
-            )
+            load = dataclasses.replace(self.load.value, muscle=name, amplitude=amplitude, chain=chain)
             parts.TORQUE.change(self.bench, loads=(*self.bench.settings.features.torque.loads, load))
 
     def _remove_load(self) -> None:
-        last = self._own_loads()[-1:]
-        loads = self.bench.settings.features.torque.loads
-        parts.TORQUE.change(
-            self.bench, loads=tuple(load for load in loads if not any(load is own for own in last))
-        )
+        with self.bench.reporting():
+            last = self._own_loads()[-1:]
+            loads = self.bench.settings.features.torque.loads
+            parts.TORQUE.change(
+                self.bench, loads=tuple(load for load in loads if not any(load is own for own in last))
+            )
 
     def _keep(self, keep: bool) -> None:
-        fit, channel, session = self._fit, self.channels[self.chosen[1]], self.bench.session
+        with self.bench.reporting():
+            fit, (_, name, chain) = self._fit, self._measured_on()
+            model = TorqueModel.POWER_LAW if fit.power_law else TorqueModel.LINEAR
+            kept = KeptFit(name, chain, self._unit, model, fit.a, fit.b, fit.rmse)
+            parts.TORQUE.change(self.bench, kept=kept if keep else None)
+
+    def _measured_on(self) -> tuple[int, str, str]:
+        """The muscle's index and name, and the chain, for which a load or a fit holds."""
+        (index, muscle_row), session = self.chosen, self.bench.session
         assert session
-        model = TorqueModel.POWER_LAW if fit.power_law else TorqueModel.LINEAR
-        kept = KeptFit(
-            channel.name, chain_text(session.plan, channel), self._unit, model, fit.a, fit.b, fit.rmse
-        )
-        parts.TORQUE.change(self.bench, kept=kept if keep else None)
+        channel = self.channels[muscle_row]
+        return index, channel.name, chain_text(session.plan, channel)
