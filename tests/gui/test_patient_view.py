@@ -198,3 +198,12 @@ def test_every_control_has_a_name_and_a_tooltip(desk, command):
     ]
     assert controls and [w for w in controls if not (w.accessibleName() and w.toolTip())] == []
     window.close()
+
+
+def test_the_figure_changes_with_the_digit(desk):
+    view = desk.app.window.patient.view_for_picture(QSize(640, 400))
+    desk.exert(1, 0.9)
+    for _ in range(12):
+        desk.exert(0.05)
+        card = view.meters[0].card
+        assert card.percent <= round((*card.steps, 999)[card.state.level])

@@ -53,15 +53,17 @@ def pair_figures(cards: list[Card]) -> tuple[tuple[str, str], ...]:
     )
 
 
-def lamps_of(session: Session, now: MeterState, card: Card, effort: float | None) -> MeterState:
+def lamps_of(
+    session: Session, now: MeterState, steps: tuple[float, ...], before: int | None, effort: float | None
+) -> MeterState:
     """The level of the steadied effort, so that the digit is calm and agrees with the figure under it."""
     level, scale = now.level, session.settings.strength.active
     if level is None:
         return MeterState(wording=now.wording)
-    if effort is not None and card.steps and session.flowing and not now.clipped:
-        reached = sum(effort >= step for step in card.steps)
-        kept = sum(effort >= step * (1 - scale.hysteresis_percent / 100) for step in card.steps)
-        level = max(reached, min(kept, card.state.level or 0))
+    if effort is not None and steps and session.flowing and not now.clipped:
+        reached = sum(effort >= step for step in steps)
+        kept = sum(effort >= step * (1 - scale.hysteresis_percent / 100) for step in steps)
+        level = max(reached, min(kept, before or 0))
     return MeterState(level, wording=scale.wording[level], clipped=now.clipped)
 
 

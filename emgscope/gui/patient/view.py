@@ -125,13 +125,13 @@ class PatientView(QWidget):
             zip(self.meters, self._blanks, clinic.focus.rows, strict=False)
         ):
             effort, card = clinic.focus.effort.get(row), meter.card
-            if due:
+            now = states[session.info.emg_rows.index(row)]
+            state = cards.lamps_of(session, now, blank.steps, card.state.level, effort)
+            # The figure must not stay behind a digit that has moved on.
+            if due or state.level != card.state.level:
                 (name, target), best = cards.target_of(clinic, place), cards.best_of(clinic, place, row)
                 percent, best = (None if value is None else round(value) for value in (effort, best))
-                card = dataclasses.replace(
-                    blank, state=card.state, percent=percent, target=target, target_name=name, best=best
-                )
-            state = cards.lamps_of(session, states[session.info.emg_rows.index(row)], card, effort)
+                card = dataclasses.replace(blank, percent=percent, target=target, target_name=name, best=best)
             meter.show_card(dataclasses.replace(card, state=state), effort)
         if due:
             self._figures_at = position
