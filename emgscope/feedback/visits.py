@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
@@ -65,11 +65,6 @@ class Visit:
     @property
     def when(self) -> str:
         return f"{self.started:%Y-%m-%d %H:%M}"
-
-
-def without_file_name(reference: Reference) -> Reference:
-    """A reference may have come from a file that is named after the patient."""
-    return replace(reference, origin="From a file") if reference.origin.startswith("From ") else reference
 
 
 @dataclass(frozen=True)

@@ -127,9 +127,9 @@ def test_an_export_is_whole_and_can_leave_the_identity_out(tmp_path):
         assert archive.read(whole["visits"][0]["recordings"][0]) == b"samples"
         (muscle,) = csv.DictReader(archive.read("muscles.csv").decode().splitlines())
         assert (muscle["muscle"], muscle["best"]) == ("'=Biceps", "800")
-    export_patient(store, patient, tmp_path / "unnamed.zip", anonymous=True)
+    (warning,) = export_patient(store, patient, tmp_path / "unnamed.zip", anonymous=True)
     with zipfile.ZipFile(tmp_path / "unnamed.zip") as archive:
-        assert len(archive.namelist()) == 4
+        assert len(archive.namelist()) == 3 and "cannot be read" in warning
         assert not any(b"DEMO" in name.encode() + archive.read(name) for name in archive.namelist())
     with pytest.raises(FileError, match="never overwritten"):
         export_patient(store, patient, recording, anonymous=False)

@@ -43,7 +43,7 @@ def test_the_figures_are_those_of_the_signal():
     assert [float(row[1][:-2]) for row in report.contractions[1:]] == pytest.approx(
         [3, 7, 11, 15, 19], abs=0.05
     )
-    for fact in ("1000 Hz", "Band-pass 20–450 Hz, order 4", "Moving RMS 100 ms", "500 ms mean", "Electrodes"):
+    for fact in ("1000 Hz", "Band-pass 20–450 Hz, order 4", "Moving RMS 100 ms", "typed in", "Electrodes"):
         assert fact in report.methods
 
 

@@ -1,17 +1,21 @@
 """The clinic as a physiotherapist works it, on a simulated patient whose effort is known."""
 
+import dataclasses
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
 from PyQt6.QtWidgets import QMessageBox
 
 from emgscope.cli import main
+from emgscope.engine.clinic.archive import export_patient
 from emgscope.engine.clinic.rescoring import rescore
 from emgscope.feedback.store import Store
 from emgscope.feedback.visits import Side, courses
 from emgscope.files.reading import read_file
+from emgscope.model.stream import Marker
 from tests.gui.patient_desk import Desk, printing
 
 CODE = 'O\'Demo <b>&"01"/\\ Ωж'
@@ -145,3 +149,35 @@ def test_a_report_from_the_command_line_names_the_visit(app, tmp_path):
         with printing(tmp_path / "out.pdf") as pages:
             assert main(call + more) == 0
         assert ("DEMO-01" in pages[0]) is named
+
+
+def test_an_anonymous_export_names_nobody_inside_its_recordings(app, tmp_path):
+    desk = Desk(app)
+    desk.begin_visit("Smith")
+    borrowed = desk.simulator.calibrations().items()
+    app.bench.calibrate({row: dataclasses.replace(each, origin="From Smith.csv") for row, each in borrowed})
+    app.settle()
+    app.bench.session.add_marker(Marker(app.bench.session.position / 2000 + 1, "Smith winces"))
+    desk.start_exercise("Reach and hold", work_s=1, rest_s=1, repetitions=1)
+    desk.exert(6, 0.7)
+    app.run("end_visit")
+    app.settle()
+    store = Store()
+    (visit,) = store.visits(store.patients()[0])
+    assert visit.recordings[0].read_bytes().count(b"Smith") >= 3
+    assert export_patient(store, store.patients()[0], tmp_path / "out.zip", anonymous=True) == []
+    with zipfile.ZipFile(tmp_path / "out.zip") as archive:
+        assert not any(b"Smith" in archive.read(name) for name in archive.namelist())
+        copy = read_file(archive.extract("recordings/visit-1-1.tdms", tmp_path))
+    assert rescore(copy) == (list(visit.results), []) and len(visit.results) == 1
+    assert [m.time_s for m in copy.markers] == [m.time_s for m in read_file(visit.recordings[0]).markers]
+
+
+def test_a_report_during_a_visit_speaks_of_no_crash(app, tmp_path):
+    desk = Desk(app)
+    desk.begin_visit(CODE)
+    desk.exert(3, 0.4, 0.4)
+    (path,) = Store().visits(Store().patients()[0])[0].recordings
+    app.until(lambda: path.stat().st_size > 50_000)
+    text = " ".join(desk.report(tmp_path / "so far.pdf"))
+    assert "crash" not in text + app.notices and "or the muscle never rested" in text

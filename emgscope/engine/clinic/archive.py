@@ -3,41 +3,51 @@
 import dataclasses
 import json
 import math
-import shutil
 import tempfile
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from emgscope.engine.clinic.anonymity import anonymous_recording, anonymous_visit
 from emgscope.engine.export import refuse_to_overwrite
 from emgscope.feedback.scoring import Score
 from emgscope.feedback.store import Store
-from emgscope.feedback.visits import Patient, Visit, without_file_name
+from emgscope.feedback.visits import Patient, Visit
 from emgscope.files.atomic import replacing
 from emgscope.files.csv_export import write_csv
+from emgscope.files.reading import read_file
 from emgscope.files.sidecar import marker_places
+from emgscope.files.signal_export import write_signals
 from emgscope.model.arrays import Progress, no_progress
-from emgscope.model.errors import FileError
+from emgscope.model.errors import Error, FileError
 from emgscope.model.schema import to_plain
 from emgscope.model.table import Table
 from emgscope.model.version import __version__
 
 ARCHIVE_VERSION = 1
-_COPIED_AT_ONCE = 1 << 22
 
 
 def export_patient(
     store: Store, patient: Patient, path: Path, anonymous: bool, progress: Progress = no_progress
 ) -> list[str]:
     """Write a ZIP file whole or not at all. Returns warnings."""
-    visits = [_without_file_names(visit) if anonymous else visit for visit in store.visits(patient)]
+    visits = [anonymous_visit(visit) if anonymous else visit for visit in store.visits(patient)]
     recordings = [recording for visit in visits for recording in visit.recordings]
     refuse_to_overwrite(path, [store.path, *recordings])
-    with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+    warnings = [f"{each} is missing, and was left out." for each in recordings if not each.is_file()]
+    with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", strict_timestamps=False) as archive:
         described = []
         for number, visit in enumerate(visits, 1):
-            names = _add_recordings(archive, visit, f"recordings/visit-{number}", anonymous)
+            names = []
+            for place, recording in enumerate(filter(Path.is_file, visit.recordings), 1):
+                name = f"recordings/visit-{number}-{place}{recording.suffix}"
+                if not anonymous:
+                    _add_with_markers(archive, recording, name)
+                elif warning := _add_without_identity(archive, recording, name):
+                    warnings.append(warning)
+                    continue
+                names.append(name)
             described.append(_described(visit, number, names, anonymous))
             progress(number / len(visits))
         identity = {} if anonymous else {"code": patient.code, "name": patient.name}
@@ -50,9 +60,7 @@ def export_patient(
         archive.writestr("patient.json", json.dumps(whole, indent=1, ensure_ascii=False))
         _add_table(archive, "muscles.csv", _muscles(visits))
         _add_table(archive, "repetitions.csv", _repetitions(visits))
-    return [
-        f"{recording} is missing, and was left out." for recording in recordings if not recording.is_file()
-    ]
+    return warnings
 
 
 def delete_patient(store: Store, patient: Patient) -> None:
@@ -70,24 +78,23 @@ def delete_patient(store: Store, patient: Patient) -> None:
     store.delete_patient(patient)
 
 
-def _without_file_names(visit: Visit) -> Visit:
-    sites = (
-        dataclasses.replace(s, reference=s.reference and without_file_name(s.reference)) for s in visit.sites
-    )
-    return dataclasses.replace(visit, sites=tuple(sites))
+def _add_with_markers(archive: zipfile.ZipFile, recording: Path, name: str) -> None:
+    archive.write(recording, name)
+    if edited := [place for place in marker_places(recording) if place.is_file()]:
+        archive.write(max(edited, key=lambda place: place.stat().st_mtime_ns), f"{name}.markers.json")
 
 
-def _add_recordings(archive: zipfile.ZipFile, visit: Visit, stem: str, anonymous: bool) -> list[str]:
-    names = []
-    for number, recording in enumerate(filter(Path.is_file, visit.recordings), 1):
-        names.append(f"{stem}-{number}{recording.suffix}")
-        with recording.open("rb") as source, archive.open(names[-1], "w", force_zip64=True) as copy:
-            shutil.copyfileobj(source, copy, _COPIED_AT_ONCE)
-        edited = [place for place in marker_places(recording) if place.is_file()]
-        if edited and not anonymous:
-            newest = max(edited, key=lambda place: place.stat().st_mtime_ns)
-            archive.writestr(f"{names[-1]}.markers.json", newest.read_bytes())
-    return names
+def _add_without_identity(archive: zipfile.ZipFile, recording: Path, name: str) -> str:
+    """Returns a warning where the recording had to be left out."""
+    try:
+        cleaned = anonymous_recording(read_file(recording))
+    except Error as error:
+        return f"{recording} was left out, because it may name the patient and cannot be read. {error}"
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, Path(name).name)
+        write_signals(copy, cleaned)
+        archive.write(copy, name)
+    return ""
 
 
 def _described(visit: Visit, number: int, recordings: list[str], anonymous: bool) -> dict[str, Any]:

@@ -21,6 +21,8 @@ _LOOK_S, _MOST_LOOKS = 3.0, 40
 # These are told from every sample, and noise only from the quietest look.
 _NOT_BY_LOOKS = ("Lost", "Flat", "Stuck", "Clipping", "Noisy")
 _WORTH_TELLING = 0.0005
+# A steady effort varies by less than this, as noise does.
+_ONE_LEVEL_DB = 10.0
 _FAULTS = {Status.CLIPPED: "Clipped", Status.DEAD: "Flat or stuck", Status.LOST: "Lost"}
 
 
@@ -107,4 +109,5 @@ def _remarks(looks: list[Quality], status_shares: Floats) -> tuple[str, ...]:
     seen = collections.Counter(f.name for look in looks for f in look.findings if f.word not in _NOT_BY_LOOKS)
     remarks += [f"{name} in {count} of {len(looks)} stretches" for name, count in seen.items()]
     quietest = min((look for look in looks if look.quietest > 0), key=lambda q: q.quietest, default=Quality())
-    return (*remarks, *(finding.name for finding in quietest.findings if finding.word == "Noisy"))
+    doubt = ", or the muscle never rested" * (_noise(looks)[1] < _ONE_LEVEL_DB)
+    return (*remarks, *(finding.name + doubt for finding in quietest.findings if finding.word == "Noisy"))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from emgscope.engine.clinic.anonymity import anonymous_recording, without_file_name
 from emgscope.engine.clinic.methods import methods
 from emgscope.engine.clinic.overview import MuscleOverview, overview
 from emgscope.engine.clinic.rescoring import rescore
@@ -14,7 +15,7 @@ from emgscope.engine.pipeline import require_emg
 from emgscope.engine.tables import Span
 from emgscope.feedback.scoring import Result
 from emgscope.feedback.store import Store
-from emgscope.feedback.visits import Patient, Visit, without_file_name
+from emgscope.feedback.visits import Patient, Visit
 from emgscope.files.reading import read_file
 from emgscope.model.arrays import Progress, no_progress
 from emgscope.model.errors import FileError
@@ -69,9 +70,17 @@ def report_of_file(
 
 
 def report_of_visit(
-    store: Store, patient: Patient, visit: Visit, wishes: Wishes, progress: Progress = no_progress
+    store: Store,
+    patient: Patient,
+    visit: Visit,
+    wishes: Wishes,
+    progress: Progress = no_progress,
+    growing: Path | None = None,
 ) -> Report:
-    """Where a visit has several recordings, the traces are those of the largest."""
+    """Where a visit has several recordings, the traces are those of the largest.
+
+    `growing` is the file that is being recorded now, which a reader cannot tell from one left by a crash.
+    """
     present = [path for path in visit.recordings if path.is_file()]
     if not present:
         where = f"is no longer at {visit.recordings[0]}" if visit.recordings else "was never made"
@@ -79,7 +88,10 @@ def report_of_visit(
             f"The recording of the visit of {visit.when} {where}. Put it back, or choose another."
         )
     largest = max(present, key=lambda path: path.stat().st_size)
-    return _gather(as_recorded(largest), store, (patient, visit), wishes, progress)
+    offline = as_recorded(largest)
+    if growing and growing.resolve() == largest.resolve():
+        offline = Offline(dataclasses.replace(offline.recording, warnings=()), offline.settings)
+    return _gather(offline, store, (patient, visit), wishes, progress)
 
 
 def as_recorded(path: Path) -> Offline:
@@ -101,7 +113,7 @@ def _gather(
     if visit and len(visit.results) > len(results):
         results = list(visit.results)
     notes = "\n".join(filter(None, [visit.notes.strip() if visit else "", wishes.notes.strip()]))
-    markers = [marker for marker in recording.markers if marker.kind is MarkerKind.NOTE]
+    markers = (anonymous_recording(recording) if wishes.anonymous else recording).markers
     return Report(
         _facts(offline, owner, wishes.anonymous),
         recording.simulated,
@@ -109,7 +121,7 @@ def _gather(
         muscles,
         offline.plan.input_kind is not InputKind.ENVELOPE,
         offline.settings.strength.active.wording,
-        [dataclasses.replace(marker, label="") for marker in markers] if wishes.anonymous else markers,
+        [marker for marker in markers if marker.kind is MarkerKind.NOTE],
         results,
         [] if results else _contractions(offline, share(progress, 0.7, 1)),
         [other for other in store.visits(owner[0]) if other.id <= owner[1].id] if owner else (),

@@ -7,7 +7,7 @@ from emgscope.files import preferences
 from emgscope.gui.qt import Controller, qt_signal
 from emgscope.gui.widgets import named
 
-TIP = "Leave the patient's code, name and notes out of the window, exports, reports and their file names"
+TIP = "Leave the patient's code, name and notes out of the window, reports and the patient's export"
 _TOPIC, _KEY = "clinic", "hide_identity"
 
 

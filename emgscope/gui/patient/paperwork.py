@@ -69,10 +69,11 @@ class Paperwork:
 
     def report_visit(self, parent: QWidget, patient: Patient, visit_id: int) -> bool:
         self._visiting.save()
-        visit = self._store.visit(visit_id)
+        visit, recorder = self._store.visit(visit_id), self._clinic.window.recording.recorder
+        growing = recorder.path if recorder else None
 
         def gather(wishes: Wishes, progress: Progress) -> Report:
-            return report_of_visit(self._store, patient, visit, wishes, progress)
+            return report_of_visit(self._store, patient, visit, wishes, progress, growing)
 
         return self._report(parent, self._named("report", patient), gather, Wishes())
 

@@ -29,6 +29,10 @@ from emgscope.model.units import format_quantity
 
 MOST_MUSCLES = 8
 _MOST_METHOD_LINES, _MOST_WARNING_LINES, _MOST_LETTERS = 12, 3, 20_000
+_NO_CONTRACTION = (
+    "No contraction was found. A muscle that works without a pause, or under strong hum, can be taken for one at "
+    "rest. A reference tells the first apart, and a notch filter the second."
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,9 @@ def sections(report: Report, width: float) -> Sections:
     notes = [heading("Notes"), *paragraph(report.notes[:_MOST_LETTERS], width)] if report.notes else []
     methods = _at_most(report.methods, width, _MOST_METHOD_LINES, PAPER.text)
     methods = [dataclasses.replace(each, leads=True) for each in methods]
-    return Sections(opening, _rows(report), _progress(report, width), notes, [heading("Methods"), *methods])
+    return Sections(
+        opening, _rows(report, width), _progress(report, width), notes, [heading("Methods"), *methods]
+    )
 
 
 def _at_most(text: str, width: float, most: int, colour: str) -> list[Piece]:
@@ -107,11 +113,11 @@ def _quality(muscles: Sequence[MuscleOverview], width: float) -> list[Piece]:
     return table(rows, (15, 10, 22, 10, 12, 31), text_columns=(0, 2, 5))
 
 
-def _rows(report: Report) -> list[Piece]:
+def _rows(report: Report, width: float) -> list[Piece]:
     if not report.results:
         rows = report.contractions
         if len(rows) < 2:
-            return [heading("Contractions"), line("No contraction was found.")]
+            return [heading("Contractions"), *paragraph(_NO_CONTRACTION, width)]
         return [heading(f"Contractions ({len(rows) - 1})"), *table(rows, (2, 1, 1, 1, 1.3, 1.3, 0.7))]
     pieces = [heading("Exercises")]
     for result in report.results:
