@@ -35,7 +35,8 @@ if __name__ == "__main__":
     clinic.start_exercise(Hold(work_s=2, rest_s=2), [0])
     simulator.advance(8)
     window.bench.refresh()
-    while seconds_on_disk(window.recording.recorder.path) < 8:
+    recorder, deadline = window.recording.recorder, time.monotonic() + 30
+    while (seconds := seconds_on_disk(recorder.path)) < 8 and time.monotonic() < deadline:
         time.sleep(0.05)
-    print("ready", flush=True)
+    print("ready" if seconds >= 8 else f"{seconds} s on disk. {recorder.fault}", flush=True)
     time.sleep(120)
