@@ -84,7 +84,8 @@ def export(span: Span, what: str, path: Path, decimal_comma: bool = False) -> li
             warnings += write_signals(path, _as_recording(span, what), span.progress)
     else:
         with replacing(path) as table_scratch:
-            write_csv(table_scratch, make_table(span, what), decimal_comma)
+            if not write_csv(table_scratch, make_table(span, what), decimal_comma):
+                warnings.append(f"The {what} table has no rows: nothing was found, or the span is too short.")
             with replacing(details) as scratch:
                 scratch.write_text(_details(span, what), encoding="utf-8")
     forget_markers(path)

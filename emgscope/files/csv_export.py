@@ -23,16 +23,19 @@ def as_text_cell(text: str) -> str:
     )
 
 
-def write_csv(path: Path, table: Table, decimal_comma: bool = False) -> None:
-    """`decimal_comma` gives semicolons and decimal commas, as spreadsheets in much of Europe expect."""
+def write_csv(path: Path, table: Table, decimal_comma: bool = False) -> int:
+    """Returns the count of rows. `decimal_comma` gives semicolons too, as spreadsheets in much of Europe expect."""
+    count = 0
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter=";" if decimal_comma else ",", lineterminator="\n")
         writer.writerow(_cell(column, decimal_comma) for column in table.columns)
         for block in table.blocks:
+            count += len(block)
             if isinstance(block, np.ndarray):
                 _write_numbers(file, block, decimal_comma)
             else:
                 writer.writerows([_cell(value, decimal_comma) for value in row] for row in block)
+    return count
 
 
 def _cell(value: float | str, decimal_comma: bool) -> str:

@@ -121,6 +121,23 @@ class Shell(QMainWindow):
         dock.show()
         dock.raise_()
 
+    def focus_next_dock(self) -> None:
+        """Give the keyboard to the first control of the next panel on show."""
+        firsts = {}
+        for dock in self.docks.values():
+            usable = (
+                each
+                for each in dock.findChildren(QWidget)
+                if each.isEnabled() and not each.visibleRegion().isEmpty()
+            )
+            takers = [each for each in usable if each.focusPolicy() & Qt.FocusPolicy.TabFocus]
+            if takers:
+                places = {each: each.mapTo(dock, each.rect().center()) for each in takers}
+                firsts[dock] = min(takers, key=lambda each: (places[each].y() // 20, places[each].x()))
+        here = next((n for n, dock in enumerate(firsts) if dock.isAncestorOf(self.focusWidget())), -1)
+        if firsts:
+            list(firsts.values())[(here + 1) % len(firsts)].setFocus(Qt.FocusReason.TabFocusReason)
+
     def _is_in(self, dock: Dock, area: Qt.DockWidgetArea) -> bool:
         return not dock.isFloating() and self.dockWidgetArea(dock) == area
 

@@ -70,6 +70,8 @@ def closing_commands(window: "MainWindow") -> list[Command]:
                 window.reset_layout, enabled=lambda: bench.session),
         Command("focus_traces", "View", "Go to the traces", "Give the traces the keyboard", window.scope.setFocus,
                 ("F6",), enabled=lambda: bench.session),
+        Command("focus_panel", "View", "Go to the next panel", "Give the next panel the keyboard",
+                window.focus_next_dock, ("Shift+F6",), enabled=lambda: bench.session),
         Command("shortcuts", "Help", "&Keys and mouse", "List every shortcut",
                 lambda: present(ShortcutsDialog(window.commands, window)), ("F1", "?")),
         Command("launcher", "Help", "Add a &desktop launcher", "Put emgscope among your applications",

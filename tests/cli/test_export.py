@@ -193,3 +193,8 @@ def test_a_replaced_file_does_not_inherit_the_old_ones_markers(cli, trial, tmp_p
 def test_a_file_with_no_emg_is_exported_raw_with_a_warning(cli, trial, tmp_path):
     assert "raw signals alone" in cli("export", trial, "-o", "out.csv", "--channels", 3).err
     assert list(read_table(tmp_path / "out.csv")) == ["time_s", "Elbow angle (deg)"]
+
+
+def test_a_table_with_no_rows_is_pointed_out(cli, tmp_path):
+    write_table(tmp_path / "short.csv", noise(100))
+    assert "no rows" in cli("export", "short.csv", "-o", "out.csv", "--what", "features").err

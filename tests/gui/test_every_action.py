@@ -66,3 +66,16 @@ def test_every_control_has_a_name_and_a_tooltip_and_takes_the_keyboard(app, tmp_
                     while dialog := QApplication.activeModalWidget():
                         dialog.close()
     assert not faults, "\n".join(sorted(faults))
+
+
+def test_a_key_goes_from_panel_to_panel(app):
+    app.stand_at("sim", 1)
+    app.run("contractions")
+    app.settle()
+    reached = set()
+    for _ in range(6):
+        app.run("focus_panel")
+        reached |= {
+            name for name, dock in app.window.docks.items() if dock.isAncestorOf(app.window.focusWidget())
+        }
+    assert reached == {"channels", "chain", "strength", "contractions"}

@@ -15,10 +15,10 @@ from emgscope.engine.analysis.movement import Motion
 from emgscope.engine.analysis.relations import Rank, Strokes, fits_about
 from emgscope.gui.analysis import parts
 from emgscope.gui.analysis.features_panel import feature_unit
-from emgscope.gui.analysis.lines import Divider
 from emgscope.gui.analysis.rows import Rows, signed
 from emgscope.gui.analysis.scatter import Scatter, slope_text, titled
 from emgscope.gui.analysis.strips import top_for
+from emgscope.gui.lines import Divider
 from emgscope.gui.widgets import column, label, row
 from emgscope.gui.workbench import Workbench
 from emgscope.model.stream import Channel

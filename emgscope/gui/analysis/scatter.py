@@ -8,8 +8,8 @@ import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 
 from emgscope.dsp.fits import Fit
-from emgscope.gui.analysis.lines import Curve
 from emgscope.gui.analysis.rows import signed
+from emgscope.gui.lines import Curve
 from emgscope.gui.plots import Plot
 from emgscope.gui.scope.scales import round_up
 from emgscope.gui.theme import translucent

@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QWidget
 
 from emgscope.dsp.runs import true_spans
 from emgscope.engine.pipeline import Signal
+from emgscope.gui.names import shortened_name
 from emgscope.gui.scope.gutter import RIGHT_MARGIN, draw_gutter, gutter_width
 from emgscope.gui.scope.lanes import Lane, Layout
 from emgscope.gui.scope.scales import round_up
@@ -124,7 +125,7 @@ class Strips(QWidget):
                     int(place.width()) - metrics.horizontalAdvance(strip.note) - 6,
                 )
                 painter.setPen(QColor(lane.colour))
-                painter.drawText(place, metrics.elidedText(strip.name, Qt.TextElideMode.ElideMiddle, room))
+                painter.drawText(place, shortened_name(strip.name, painter.font(), room))
                 painter.setPen(QColor(theme.text))
                 painter.drawText(place, Qt.AlignmentFlag.AlignRight, strip.note)
 

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtWidgets import QWidget
 
+from emgscope.gui.lines import Curve
 from emgscope.gui.plots import Plot
 from emgscope.gui.widgets import column, label, named, scaled_font
 from emgscope.gui.workbench import Workbench
@@ -26,7 +26,7 @@ class ResponsePlot(QWidget):
         self._plot.setYRange(_FLOOR_DB, 8, padding=0)
         self._plot.set_ticks("left", [(0, "0 dB"), (-20, "−20"), (-40, "−40")])
         self._plot.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("00000") + 2)
-        self.curve = pg.PlotCurveItem(antialias=True)
+        self.curve = Curve()
         self._plot.addItem(self.curve)
         self.delay = named(
             label(tone="muted", wrap=True), "Delay", "How much later than the raw signal each one comes"

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QCheckBox, QStackedLayout, QWidget
 
 from emgscope.dsp.spectrum import SpectralFigures
 from emgscope.engine.pipeline import Signal
+from emgscope.gui.lines import Divider, QuickCurve
 from emgscope.gui.measurer import Measurer
 from emgscope.gui.plots import Plot
 from emgscope.gui.scope.scales import Scales, round_up
@@ -49,9 +50,9 @@ class SpectrumPanel(QWidget):
         )
         self.plot.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("00000000"))
         self.plot.setMinimumHeight(7 * self.fontMetrics().height())
-        self._rest, self._raw = pg.PlotCurveItem(), pg.PlotCurveItem()
-        self.curves = [pg.PlotCurveItem() for _ in range(_MOST_CURVES)]
-        self._median = pg.InfiniteLine()
+        self._rest, self._raw = QuickCurve(), QuickCurve()
+        self.curves = [QuickCurve() for _ in range(_MOST_CURVES)]
+        self._median = Divider()
         for item in (self._rest, self._raw, *self.curves, self._median):
             self.plot.addItem(item, ignoreBounds=True)
         self.idle = label(tone="muted", wrap=True)
@@ -163,7 +164,7 @@ class SpectrumPanel(QWidget):
         self._median.setValue(median if math.isfinite(median) else 0)
         self.figures.setText(text if math.isfinite(mean) or not text else "No whole window to analyse")
 
-    def _set(self, curve: pg.PlotCurveItem, spectrum: tuple[Floats, Floats] | None) -> None:
+    def _set(self, curve: QuickCurve, spectrum: tuple[Floats, Floats] | None) -> None:
         curve.setVisible(spectrum is not None and bool(np.isfinite(spectrum[1]).all()))
         if spectrum is not None and curve.isVisible():
             count = np.searchsorted(spectrum[0], self._highest_hz) + 1

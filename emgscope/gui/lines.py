@@ -5,7 +5,7 @@ pyqtgraph draws in the units of the data with a pen that must not scale, which m
 
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF
-from PyQt6.QtGui import QPainter, QPainterPath, QPen, QTransform
+from PyQt6.QtGui import QPaintEngine, QPainter, QPainterPath, QPen, QTransform
 
 _WIDTH = 1.5
 
@@ -23,6 +23,14 @@ def _stroke(painter: QPainter, path: QPainterPath, pen: QPen) -> None:
 class Curve(pg.PlotCurveItem):
     def paint(self, painter: QPainter, *_: object) -> None:
         _stroke(painter, self.getPath(), self.opts["pen"])
+
+
+class QuickCurve(Curve):
+    """For a curve that changes many times a second: on screen it keeps pyqtgraph's cheap one-pixel line."""
+
+    def paint(self, painter: QPainter, *details: object) -> None:
+        on_screen = painter.paintEngine().type() == QPaintEngine.Type.Raster
+        (pg.PlotCurveItem if on_screen else Curve).paint(self, painter, *details)
 
 
 class Divider(pg.InfiniteLine):
