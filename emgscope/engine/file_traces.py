@@ -13,7 +13,9 @@ from emgscope.engine.traces import Traces
 from emgscope.model.arrays import Floats, Ints, Progress
 from emgscope.model.calibration import Reference
 
-_CACHED_VALUES = 1 << 21
+# The cache holds the seconds that quality is judged on, and at low rates a screenful.
+_CACHED_VALUES, _CACHED_S = 1 << 19, 4
+_MOST_VALUES_UNSUMMARISED = 1 << 21
 _MOST_SUMMARY_VALUES = 2_500_000
 _FINEST_STEP = 32
 
@@ -24,7 +26,7 @@ class FileTraces(Traces):
         self.offline = offline
         channels, length = len(offline.info.channels), offline.recording.length
         self._chunk = max(chunk_length(channels) // 2, 2 * offline.plan.memory)
-        self._most_chunks = max(_CACHED_VALUES // (self._chunk * channels), 4)
+        self._most_chunks = 2 + max(_CACHED_VALUES // channels, round(_CACHED_S * self.rate)) // self._chunk
         self._cache: collections.OrderedDict[int, dict[Signal, Floats]] = collections.OrderedDict()
         self._lock = threading.Lock()
         self._finest = max(_FINEST_STEP, channels * length // _MOST_SUMMARY_VALUES)
@@ -68,7 +70,7 @@ class FileTraces(Traces):
         if np.diff(edges).max() > self._finest:
             if edges[-1] <= self.surveyed:
                 return self._pyramids[signal].extremes(edges)
-            if (edges[-1] - edges[0]) * self._row_counts[Signal.RAW] > _CACHED_VALUES:
+            if (edges[-1] - edges[0]) * self._row_counts[Signal.RAW] > _MOST_VALUES_UNSUMMARISED:
                 blank = np.full((self._row_counts[signal], len(edges) - 1), np.nan)
                 return self._pyramids[signal].extremes(edges) if self._pyramids else (blank, blank.copy())
         return super()._extremes_inside(signal, edges)

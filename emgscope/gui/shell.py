@@ -134,7 +134,9 @@ class Shell(QMainWindow):
             if takers:
                 places = {each: each.mapTo(dock, each.rect().center()) for each in takers}
                 firsts[dock] = min(takers, key=lambda each: (places[each].y() // 20, places[each].x()))
-        here = next((n for n, dock in enumerate(firsts) if dock.isAncestorOf(self.focusWidget())), -1)
+        here = next(
+            (n for n, dock in enumerate(firsts) if self.focusWidget() in dock.findChildren(QWidget)), -1
+        )
         if firsts:
             list(firsts.values())[(here + 1) % len(firsts)].setFocus(Qt.FocusReason.TabFocusReason)
 

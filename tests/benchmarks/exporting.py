@@ -1,6 +1,6 @@
 """How the time and memory of a CSV export grow with the length of a TDMS file."""
 
-import os
+import re
 import subprocess
 import sys
 import time
@@ -8,17 +8,20 @@ import time
 from tests.benchmarks.harness import ROOT
 from tests.benchmarks.long_files import write_tdms
 
+# The peak that wait4 reports starts from the parent's, so the child reads its own.
+_CHILD = (
+    "import sys, emgscope.cli as c; assert not c.main(sys.argv[1:]); print(open('/proc/self/status').read())"
+)
+
 
 def _cost(seconds):
     path = write_tdms(seconds)
-    began = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "emgscope", "export", path, "-o", path.with_suffix(".csv")], cwd=ROOT
+    command, began = (
+        [sys.executable, "-c", _CHILD, "export", path, "-o", path.with_suffix(".csv")],
+        time.perf_counter(),
     )
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0
-    return time.perf_counter() - began, usage.ru_maxrss / 1000
+    status = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return time.perf_counter() - began, int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1000
 
 
 def measure():
