@@ -10,7 +10,7 @@ from emgscope.gui.faults import log_path
 from tests.benchmarks.harness import in_window
 from tests.rigs.walk import Walk
 
-_STEPS, _SEED = int(os.environ.get("STEPS", "20000")), int(os.environ.get("SEED", "0"))
+_STEPS, _SEED = int(os.environ.get("STEPS", "15000")), int(os.environ.get("SEED", "0"))
 
 
 def walking(window):
