@@ -40,7 +40,7 @@ libraries:
 	@sh .ci/debian-packages "Qt needs" $$(cat resources/debian-libraries.txt)
 
 test-tools:
-	@sh .ci/debian-packages "The firmware and LSL tests, which skip otherwise, need" $$(cat .ci/firmware-packages)
+	@sh .ci/debian-packages "Some tests, which skip otherwise, need" $$(cat .ci/test-packages)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -11,7 +11,7 @@ from emgscope.model.folders import resource
 from tests.rigs.tools import require
 
 _CORE = Path("/usr/share/arduino/hardware")
-_PACKAGES = "the packages in .ci/firmware-packages"
+_PACKAGES = "the packages in .ci/test-packages"
 
 
 @functools.cache
