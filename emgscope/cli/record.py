@@ -18,7 +18,6 @@ from emgscope.devices.replay import ReplayDevice
 from emgscope.engine import sources
 from emgscope.engine.link import Link
 from emgscope.engine.recorder import Recorder
-from emgscope.files import preferences
 from emgscope.model.errors import DeviceError, FileError
 from emgscope.model.scales import ISOLATION_WARNING
 from emgscope.model.stream import Block
@@ -76,7 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _caution(address: str) -> None:
     if registry.driver_for(address).hardware:
-        if not preferences.recall("safety").get("isolation_understood"):
+        if not sources.isolation_understood():
             warn([ISOLATION_WARNING])
         kept = {
             name: value

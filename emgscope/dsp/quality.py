@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from emgscope.dsp.spectrum import frequencies, power_density
-from emgscope.dsp.status import FLAT_S, rails
+from emgscope.dsp.status import flat_length, rails
 from emgscope.model.arrays import Floats
 from emgscope.model.stream import Channel, InputKind
 from emgscope.model.units import volts_per_unit
@@ -97,7 +97,7 @@ def assess(
     findings = [_CLIPPING] if clipped.mean() > _CLIPPED_SHARE else []
     if input_kind is not InputKind.RAW:
         return Quality(tuple(findings))
-    latest = slice(-max(round(FLAT_S * rate), 2), None)
+    latest = slice(-flat_length(rate), None)
     if clipped[latest].mean() > 0.9:
         return Quality((_STUCK,))
     if np.ptp(raw[latest]) == 0:

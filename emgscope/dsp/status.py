@@ -27,6 +27,11 @@ class Status(IntEnum):
     LOST = 4
 
 
+def flat_length(rate: float) -> int:
+    """How many equal samples in a row are a flat line."""
+    return max(round(FLAT_S * rate), 2)
+
+
 def rails(channels: Sequence[Channel], input_kind: InputKind) -> tuple[Floats, Floats]:
     """Columns of the values at or beyond which each channel is clipped."""
     low, high = np.full((len(channels), 1), -np.inf), np.full((len(channels), 1), np.inf)
@@ -60,7 +65,7 @@ class StatusWatch:
         count = len(channels)
         self._raw = plan.input_kind is InputKind.RAW
         self._low, self._high = rails(channels, plan.input_kind)
-        self._flat_length = max(round(FLAT_S * plan.rate), 2)
+        self._flat_length = flat_length(plan.rate)
         self._rail_length = max(round(_RAIL_S * plan.rate), 3)
         self._restarts = Restarts(count, plan.long_gap)
         self._settling = _Recent(count, plan.settling)

@@ -13,7 +13,7 @@ from emgscope.engine import tables
 from emgscope.engine.analysis.kinds import ANALYSIS_KINDS
 from emgscope.engine.pipeline import Signal, require_emg
 from emgscope.engine.tables import Kind, Span
-from emgscope.files.atomic import replacing
+from emgscope.files.atomic import is_same_file, replacing
 from emgscope.files.csv_export import write_csv
 from emgscope.files.sidecar import forget_markers
 from emgscope.files.signal_export import SIGNAL_SUFFIXES, write_signals
@@ -93,13 +93,8 @@ def export(span: Span, what: str, path: Path, decimal_comma: bool = False) -> li
 
 
 def refuse_to_overwrite(output: Path, inputs: Iterable[Path | None]) -> None:
-    for given in inputs:
-        try:
-            same = given is not None and output.samefile(given)
-        except OSError:
-            continue
-        if same:
-            raise FileError(f"{output} is an input, and is never overwritten. Choose another name.")
+    if any(given is not None and is_same_file(output, given) for given in inputs):
+        raise FileError(f"{output} is an input, and is never overwritten. Choose another name.")
 
 
 def _details(span: Span, what: str) -> str:

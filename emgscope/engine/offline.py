@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from emgscope.dsp.chain import zero_phase
-from emgscope.dsp.status import FLAT_S
+from emgscope.dsp.status import flat_length
 from emgscope.engine.pipeline import Frame, Pipeline, plan_for
 from emgscope.feedback.reference import MeanRange, from_calibration, own_maximum
 from emgscope.model.arrays import Floats, Progress, no_progress
@@ -48,7 +48,7 @@ class Offline:
     @property
     def run_up(self) -> int:
         """Samples before a span that bring the pipeline to the state it has when run from the start."""
-        return self.plan.memory + max(round(FLAT_S * self.info.rate), 2)
+        return self.plan.memory + flat_length(self.info.rate)
 
     def with_zero_phase(self) -> "Offline":
         """A provisional reference stays; a file's own maximum is found again."""

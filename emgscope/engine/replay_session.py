@@ -15,7 +15,7 @@ from emgscope.model.arrays import Progress
 from emgscope.model.calibration import Calibration, Reference
 from emgscope.model.recording import Recording
 from emgscope.model.settings import Settings
-from emgscope.model.stream import Marker, MarkerKind
+from emgscope.model.stream import Marker
 
 _MEASURING = dataclasses.replace(NO_REFERENCE, origin="Measuring…")
 
@@ -68,7 +68,7 @@ class ReplaySession(Session):
     def set_markers(self, markers: Sequence[Marker]) -> None:
         self.markers = tuple(sorted(markers, key=lambda marker: marker.time_s))
         if self.recording.path:
-            save_markers(self.recording.path, [m for m in self.markers if m.kind is not MarkerKind.GAP])
+            save_markers(self.recording.path, self.markers)
 
     def settle(self) -> None:
         """Returns when the reading is that of the present position, settings and references."""

@@ -1,5 +1,6 @@
 """Turns what the user asked for into a recording or a device."""
 
+import contextlib
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -70,10 +71,9 @@ def load_reference(source: Source, info: StreamInfo) -> dict[int, Calibration]:
         alike = dataclasses.replace(alike, rate=source.rate, gain=source.gain)
     recording = load_recording(alike)
     if source.channels and len(recording.info.emg_rows) > 1:
-        try:
+        # The reference may name its channels otherwise, and still pair up by position.
+        with contextlib.suppress(SettingsError):
             recording = Montage(recording.channels, source.channels).of(recording)
-        except SettingsError:
-            return calibrations_from(recording, info)
     return calibrations_from(recording, info)
 
 
@@ -113,6 +113,14 @@ def remembered_options(address: str) -> dict[str, Any]:
 
 def remember_options(address: str, options: Mapping[str, Any]) -> None:
     preferences.remember(_REMEMBERED, address, dict(options))
+
+
+def isolation_understood() -> bool:
+    return bool(preferences.recall("safety").get("isolation_understood"))
+
+
+def note_isolation_understood() -> None:
+    preferences.remember("safety", "isolation_understood", True)
 
 
 def device_options(source: Source) -> dict[str, Any]:

@@ -22,6 +22,13 @@ def write_fault(path: Path, error: OSError) -> FileError:
     return FileError(f"Cannot write {path}: {_WRITE_REMEDIES.get(error.errno or 0, fallback)}")
 
 
+def is_same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` if the block succeeds."""

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from emgscope.files.atomic import replacing
+from emgscope.files.atomic import is_same_file, replacing
 from emgscope.files.tdms.layout import is_original
 from emgscope.model.arrays import Floats, Progress, no_progress
 from emgscope.model.errors import FileError
@@ -28,7 +28,7 @@ def write_signals(
         raise FileError(f"Cannot write signals to {path.name}. End its name in one of {', '.join(_WRITERS)}.")
     if not recording.length or not recording.channels:
         raise FileError(f"Cannot write {path.name}: there are no samples. Select a longer span.")
-    if recording.path and _is_same_file(path, recording.path):
+    if recording.path and is_same_file(path, recording.path):
         raise FileError(f"Cannot write {path.name}: it is the recording itself. Choose another name.")
     if is_original(path):
         raise FileError(
@@ -44,13 +44,6 @@ def write_signals(
             raise FileError(str(error).replace(str(scratch), str(path))) from error
         progress(1.0)
     return warnings
-
-
-def _is_same_file(one: Path, other: Path) -> bool:
-    try:
-        return one.samefile(other)
-    except OSError:
-        return False
 
 
 def blocks(recording: Recording, progress: Progress, multiple: int = 1) -> Iterator[Floats]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PyQt6.QtWidgets import QWidget
 
 from emgscope.devices import registry
-from emgscope.files import preferences
+from emgscope.engine import sources
 from emgscope.gui.opener import Opener
 from emgscope.gui.qt import Controller
 from emgscope.gui.widgets import tell
@@ -47,11 +47,8 @@ class SourceWatch(Controller):
             more = (f"All {len(warnings)} notes…", self.show_details) if len(warnings) > 1 else self._remedy()
             bench.notify(warnings[0], "warning", "source-warnings", more)
         wired = bench.live and bench.source and registry.driver_for(bench.source.address).hardware
-        if wired and not preferences.recall("safety").get("isolation_understood"):
-            understood = (
-                "I understand",
-                lambda: preferences.remember("safety", "isolation_understood", True),
-            )
+        if wired and not sources.isolation_understood():
+            understood = ("I understand", sources.note_isolation_understood)
             bench.notify(ISOLATION_WARNING, "danger", "isolation", understood)
 
     def _remedy(self) -> tuple[str, Callable[[], object]] | None:
